@@ -1,0 +1,1 @@
+"""The operations behind the Python names, the command line and the service."""

@@ -1,0 +1,70 @@
+"""`ductref solve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ductref.cli.shared import (
+    AsJson,
+    CaseFile,
+    EngineName,
+    Settings,
+    Tolerance,
+    parameters,
+    print_json,
+    print_table,
+    printable,
+)
+
+if TYPE_CHECKING:
+    from ductref.cases.results import Result
+
+
+def solve(
+    case: CaseFile,
+    settings: Settings = None,
+    tolerance: Tolerance = None,
+    engine: EngineName = None,
+    out: Annotated[list[Path] | None, typer.Option(help="Write a .zarr, .vtu or .png; repeatable.")] = None,
+    store: Annotated[
+        Path | None, typer.Option(help="Reuse the result from this store, or keep it there.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve one case, and print its values with their uncertainties."""
+    from ductref.api.solving import solve_job
+    from ductref.cases.files import read_case
+    from ductref.cases.jobs import Job
+    from ductref.report.outputs import check_output, write_output
+
+    job = Job.of(read_case(parameters(case, settings, tolerance)), engine)
+    for path in out or ():
+        check_output(path)
+    result = solve_job(job, store, fields=bool(out))
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _print_result(result)
+    for path in out or ():
+        write_output(result, path)
+    raise typer.Exit(0 if result.converged else 1)
+
+
+def _print_result(result: "Result") -> None:
+    from ductref.report.numbers import with_uncertainty
+
+    rows = [("quantity", "value", "uncertainty", "")]
+    for name, quantity in result.quantities.items():
+        for index, (value, bar) in enumerate(quantity.entries()):
+            station = f" at {result.case['stations'][index]:g}" if isinstance(quantity.value, list) else ""
+            shown, shown_bar = with_uncertainty(value, bar)
+            remark = (quantity.reason or "") if value is None or bar is None else ""
+            rows.append((name + station, shown, shown_bar and f"± {shown_bar}", remark))
+    print_table(rows)
+    facts = {"engine": result.engine, **result.diagnostics, "seconds": result.seconds}
+    shown_facts = (f"{k} {v:.3g}" if isinstance(v, float) else f"{k} {v}" for k, v in facts.items())
+    print("", printable(", ".join(shown_facts)), *map(printable, result.notes), sep="\n")
+
+
+COMMANDS = (solve,)

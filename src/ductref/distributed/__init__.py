@@ -1,0 +1,1 @@
+"""Campaigns on Dask, and the Zarr store."""

@@ -1,0 +1,112 @@
+"""One result as a Zarr 3 group that follows UGRID. The group is handled as {key: bytes}."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from dataclasses import fields as members
+from typing import TYPE_CHECKING, Any
+
+from ductref.cases.results import Result
+from ductref.errors import InputError
+
+if TYPE_CHECKING:
+    from ductref.cases.fields import Fields
+
+FORMAT = 1
+ROOT = "zarr.json"
+_RECORD = [member.name for member in members(Result) if member.name != "fields"]
+
+
+def check_format(found: object, what: object) -> None:
+    if found != FORMAT:
+        raise InputError(f"{what} has format {found!r}, and this ductref reads format {FORMAT}: upgrade it")
+
+
+def encode(result: Result) -> dict[str, bytes]:
+    import zarr
+
+    keys: dict[str, Any] = {}
+    attributes = {"Conventions": "CF-1.11 UGRID-1.0", "ductref_format": FORMAT, **result.to_dict()}
+    store = zarr.storage.MemoryStore(keys)
+    group = zarr.create_group(store, attributes=attributes)
+    if result.fields is not None:
+        for name, (data, dimensions, labels) in _arrays(result.fields, result.case.get("stations")).items():
+            chunks = tuple(max(1, n) for n in data.shape)
+            fill = {"f": float("nan"), "i": -1}[data.dtype.kind]
+            group.create_array(
+                name, data=data, chunks=chunks, dimension_names=dimensions, attributes=labels, fill_value=fill
+            )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # that consolidated metadata is an extension; xarray wants it
+            zarr.consolidate_metadata(store)
+    return {key: buffer.to_bytes() for key, buffer in keys.items()}
+
+
+def _arrays(fields: "Fields", stations: Any) -> dict[str, tuple[Any, tuple[str, ...], dict[str, Any]]]:
+    import numpy as np
+
+    topology = {
+        "cf_role": "mesh_topology",
+        "topology_dimension": 2,
+        "node_coordinates": "node_x node_y",
+        "face_node_connectivity": "face_nodes",
+        "node_dimension": "node",
+        "face_dimension": "face",
+        "field_names": " ".join(fields.values),
+        "mirrors": fields.mirrors,
+        "polar": int(fields.polar),
+    }
+    connectivity = {"cf_role": "face_node_connectivity", "start_index": 0, "_FillValue": -1}
+    arrays: dict[str, tuple[Any, tuple[str, ...], dict[str, Any]]] = {
+        "mesh": (np.zeros((), dtype=np.int32), (), topology),
+        "face_nodes": (fields.cells.astype(np.int32), ("face", "corner"), connectivity),
+    }
+    for axis, letter in enumerate("xy"):
+        arrays[f"node_{letter}"] = (
+            fields.points[:, axis],
+            ("node",),
+            {"long_name": fields.coordinates[axis], "standard_name": f"projection_{letter}_coordinate"},
+        )
+        if fields.grid is not None:
+            arrays[f"grid_{axis}"] = (fields.grid[axis], (f"grid_{axis}",), {})
+    at_nodes = {"mesh": "mesh", "location": "node"}
+    for name, values in fields.values.items():
+        dimensions = ("station", "node")[-values.ndim :]
+        arrays[name] = (values, dimensions, at_nodes)
+        if name in fields.errors:
+            labels = at_nodes | {"long_name": f"estimated absolute error of {name}"}
+            arrays[f"{name}_error"] = (fields.errors[name].astype(np.float32), dimensions, labels)
+        if values.ndim == 2 and stations is not None:
+            arrays["station"] = (np.array(stations, dtype=float), ("station",), {})
+    return arrays
+
+
+def decode(keys: Mapping[str, bytes]) -> Result:
+    """Given the root's metadata alone, the result has no fields, and Zarr is not imported."""
+    attributes = json.loads(keys[ROOT])["attributes"]
+    check_format(attributes.get("ductref_format"), "a stored case")
+    fields = _fields(keys) if f"mesh/{ROOT}" in keys else None
+    return Result.from_dict({name: attributes[name] for name in _RECORD}, fields)
+
+
+def _fields(keys: Mapping[str, bytes]) -> "Fields":
+    import numpy as np
+    import zarr
+    from zarr.core.buffer import cpu
+
+    from ductref.cases.fields import Fields
+
+    store = zarr.storage.MemoryStore({key: cpu.Buffer.from_bytes(data) for key, data in keys.items()})
+    group: Any = zarr.open_group(store, mode="r")
+    topology = group["mesh"].attrs
+    names = topology["field_names"].split()
+    return Fields(
+        points=np.column_stack([group["node_x"][:], group["node_y"][:]]),
+        cells=group["face_nodes"][:].astype(np.int64),
+        values={name: group[name][:] for name in names},
+        errors={name: group[f"{name}_error"][:].astype(float) for name in names if f"{name}_error" in group},
+        coordinates=(group["node_x"].attrs["long_name"], group["node_y"].attrs["long_name"]),
+        grid=(group["grid_0"][:], group["grid_1"][:]) if "grid_0" in group else None,
+        polar=bool(topology["polar"]),
+        mirrors=topology["mirrors"],
+    )

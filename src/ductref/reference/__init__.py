@@ -1,0 +1,1 @@
+"""The analytical engines, the published tables, and verdicts against either."""

@@ -1,0 +1,18 @@
+"""Numbers with only the digits that their uncertainty supports."""
+
+import math
+from decimal import ROUND_CEILING, Decimal
+
+
+def with_uncertainty(value: float | None, uncertainty: float | None) -> tuple[str, str]:
+    """The uncertainty to two digits, rounded up so that it covers the rounding of the value too."""
+    if value is None:
+        return "undefined", ""
+    if not uncertainty:
+        return (f"{value:.4g}", "") if uncertainty is None else (f"{value:.12g}", "0")
+    place = Decimal(1).scaleb(math.floor(math.log10(uncertainty)) - 1)
+    place = max(place, Decimal(1).scaleb(Decimal(value).adjusted() - 16))
+    rounded = Decimal(value).quantize(place)
+    bar = (Decimal(uncertainty) + abs(rounded - Decimal(value))).quantize(place, ROUND_CEILING)
+    style = "f" if Decimal("1e-13") <= place <= 1 else "e"
+    return format(rounded, style), format(bar, style)

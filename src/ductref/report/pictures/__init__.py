@@ -1,0 +1,1 @@
+"""One picture a kind of result; a case model names its own."""

@@ -1,0 +1,1 @@
+"""The numerical engines: a mesh in, fields and quantities with uncertainties out."""

@@ -1,0 +1,141 @@
+"""A cross-section in FiPy's finite volumes, on an orthogonal block mesh."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.interpolate import make_interp_spline
+
+from ductref.cases.fields import Array, Fields, Indices, grid_fields
+from ductref.meshes.blocks import BlockMesh
+from ductref.solvers.conductances import Conductances
+from ductref.solvers.fipy_terms import FipyMesh, assemble, fipy, variable
+from ductref.solvers.grid_nodes import cells_to_nodes
+
+
+@dataclass(frozen=True)
+class _Wall:
+    unknowns: Indices
+    cells: Indices
+    conductance: Array  # between each face and its cell
+    length: Array
+    first: int  # the first face's place along the axis
+
+
+class BlockSection:
+    """The unknowns are the cells' values, then the wall faces'.
+
+    With wall values as unknowns, one matrix serves every wall condition, and a flux wall gets its own
+    temperature where FiPy's `faceValue` would give the cell's.
+    """
+
+    def __init__(self, grid: BlockMesh) -> None:
+        self._grid = grid
+        self.cells = size = len(grid.quads)
+        self.walls = tuple(grid.walls)
+        self._walls: dict[str, _Wall] = {}
+        faces = FipyMesh(grid.points, grid.quads)
+        mesh = faces.mesh
+        for name, edges in grid.walls.items():
+            ids = faces.faces(edges)
+            cells = np.asarray(mesh.faceCellIDs[0, ids])
+            gap = np.asarray(mesh.faceCenters)[:, ids] - np.asarray(mesh.cellCenters)[:, cells]
+            along = grid.family.walls[name].along
+            first = int(np.unravel_index(cells[0], grid.shape)[along])
+            width = np.diff((grid.x, grid.y)[along])[first : first + len(ids)]
+            unknowns = np.arange(size, size + len(ids))
+            length = self._lengths(name)[first : first + len(ids)]
+            self._walls[name] = _Wall(unknowns, cells, width / np.abs(gap[1 - along]), length, first)
+            size += len(ids)
+
+        links = [(wall.cells, wall.unknowns, wall.conductance) for wall in self._walls.values()]
+        network = Conductances(assemble(fipy.DiffusionTerm(), variable(mesh))[0], links, size)
+        self.stiffness, self.diffuse = network.matrix, network.outflow
+        self.one = np.ones(size)
+        self.load = np.concatenate([self._areas(), np.zeros(size - self.cells)])
+
+    def _first_axis(self) -> Array:
+        """The first axis as a length: x, or the radius."""
+        shift = self._grid.family.log_radius
+        return self._grid.x if shift is None else np.exp(self._grid.x + shift)
+
+    def _integral(self, power: int) -> Array:
+        """∫ r^power d(ln r) across each cell: the exact metric, without cancellation in thin cells."""
+        step = np.diff(self._grid.x)
+        if self._grid.family.log_radius is None:
+            return step
+        return self._first_axis()[:-1] ** power * np.expm1(power * step) / power
+
+    def _areas(self) -> Array:
+        return np.outer(self._integral(2), np.diff(self._grid.y)).ravel()
+
+    def _lengths(self, wall: str) -> Array:
+        family = self._grid.family
+        side = family.walls[wall]
+        if side.along == 0:
+            return self._integral(1)
+        return np.diff(self._grid.y) * (1.0 if family.log_radius is None else self._first_axis()[side.end])
+
+    def mass(self, weight: Array) -> sparse.csr_array:
+        return sparse.diags_array(self.load * weight, format="csr")
+
+    def square(self, field: Array) -> Array:
+        return field**2
+
+    def wall_load(self, wall: str) -> Array:
+        load = np.zeros_like(self.one)
+        load[self._walls[wall].unknowns] = self._walls[wall].length
+        return load
+
+    def wall_unknowns(self, wall: str) -> np.ndarray:
+        return self.wall_load(wall) > 0
+
+    def wall_conduction(self, wall: str) -> sparse.csr_array:
+        found = self._walls[wall]
+        # Unit cells, and the true distances in the coefficient: summed lengths would lose the smallest.
+        line = fipy.Grid1D(nx=len(found.length))
+        padded = np.concatenate([[0], found.length, [0]])
+        stretch = np.concatenate([[1], np.full(len(found.length), 2)]) / (padded[:-1] + padded[1:])
+        temperature = variable(line)
+        temperature.constrain(0.0, line.facesLeft)
+        term = fipy.DiffusionTerm(fipy.FaceVariable(mesh=line, value=stretch))
+        local = sparse.coo_array(-assemble(term, temperature)[0])
+        place = (found.unknowns[local.row], found.unknowns[local.col])
+        return sparse.csr_array((local.data, place), self.stiffness.shape)
+
+    def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
+        found, family = self._walls[wall], self._grid.family
+        along = family.walls[wall].along
+        chart = points.T
+        if family.log_radius is not None:
+            chart = np.array([np.log(np.hypot(*chart)) - family.log_radius, np.arctan2(chart[1], chart[0])])
+        nodes = (self._grid.x, self._grid.y)[along][found.first : found.first + len(found.cells) + 1]
+        centres, wanted = (
+            family.axes[along].index(x, self._grid.multiplier)
+            for x in ((nodes[1:] + nodes[:-1]) / 2, chart[along])
+        )
+        value = field[found.unknowns]
+        both = np.column_stack([value, found.conductance * (value - field[found.cells]) / found.length])
+        return tuple(make_interp_spline(centres, both, k=min(3, len(centres) - 1))(wanted).T)
+
+    def fields(self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]]) -> Fields:
+        values = {
+            name: np.apply_along_axis(self._at_nodes, -1, field, zero_on.get(name, ()))
+            for name, field in named.items()
+        }
+        family = self._grid.family
+        polar = family.log_radius is not None
+        return grid_fields(self._first_axis(), self._grid.y, values, polar=polar, mirrors=family.mirrors)
+
+    def _at_nodes(self, field: Array, zero_on: Iterable[str]) -> Array:
+        grid = self._grid
+        padded = np.pad(field[: self.cells].reshape(grid.shape), 1, mode="edge")
+        for name, wall in self._walls.items():
+            side = grid.family.walls[name]
+            edge = padded[side.end] if side.along else padded[:, side.end]
+            edge[1 + wall.first : 1 + wall.first + len(wall.cells)] = field[wall.unknowns]
+        nodal = cells_to_nodes(grid.x, grid.y, padded)
+        for name in zero_on:
+            nodal[grid.walls[name]] = 0.0
+        return nodal

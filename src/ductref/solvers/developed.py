@@ -1,0 +1,65 @@
+"""Fully developed flow and heat transfer in any cross-section."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ductref.cases.fields import Array
+from ductref.solvers.linear import Constrained
+from ductref.solvers.section import Section
+
+
+@dataclass(frozen=True)
+class Flow:
+    velocity: Array
+    mean: float
+    rate: float  # ∫u
+    share: Array  # the load of u/∫u: `share @ field` is the field's bulk value
+    poisson: Constrained  # −∇², zero on every wall
+
+
+def held_at_zero(
+    section: Section, walls: Iterable[str], conduction: sparse.sparray | None = None
+) -> Constrained:
+    """−∇² with zero on `walls`, plus the `conduction` along another wall."""
+    fixed = np.any([section.wall_unknowns(wall) for wall in walls], axis=0)
+    if conduction is None:
+        return Constrained(section.stiffness, fixed, section.diffuse)
+    return Constrained(section.stiffness + conduction, fixed, lambda x: section.diffuse(x) + conduction @ x)
+
+
+def solve_flow(section: Section) -> Flow:
+    """∇²u = −1, with u = 0 on the walls."""
+    poisson = held_at_zero(section, section.walls)
+    velocity = poisson(section.load)
+    rate = float(section.load @ velocity)
+    share = section.mass(velocity) @ section.one / rate
+    return Flow(velocity, rate / float(section.load @ section.one), rate, share, poisson)
+
+
+def wall_length(section: Section, walls: Iterable[str]) -> float:
+    return float(sum(section.wall_load(wall) @ section.one for wall in walls))
+
+
+def wall_mean(section: Section, walls: Iterable[str], field: Array) -> float:
+    load = np.sum([section.wall_load(wall) for wall in walls], axis=0)
+    return float(load @ field / (load @ section.one))
+
+
+def flux_heating(
+    section: Section, flow: Flow, fluxes: Mapping[str, float], generation: float = 0.0
+) -> tuple[Array, float]:
+    """T − T_b under given wall fluxes and a uniform source, and its absolute round-off.
+
+    The flow carries all the heat away, so ∇²T = heat·u/∫u − generation.
+    """
+    load = sum((flux * section.wall_load(wall) for wall, flux in fluxes.items()), generation * section.load)
+    load = load - (load @ section.one) * flow.share
+    # The level of T is free: pin it where the most flow passes, far from the smallest cells.
+    pinned = np.arange(len(load)) == np.argmax(flow.share * section.one)
+    system = Constrained(section.stiffness, pinned, section.diffuse)
+    temperature = system(load)
+    round_off = max(system.round_off, 1e-13) * float(np.abs(temperature).max())
+    return temperature - (flow.share @ temperature) * section.one, round_off

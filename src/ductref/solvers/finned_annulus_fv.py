@@ -1,0 +1,19 @@
+"""Engine `fv` for the finned annulus."""
+
+from functools import partial
+
+from ductref.cases.finned_annulus import FinnedAnnulus
+from ductref.cases.results import Solution
+from ductref.meshes.finned_annulus import half_sector
+from ductref.solvers.block_section import BlockSection
+from ductref.solvers.finned_annulus import quantities, solve_level
+from ductref.solvers.refinement import refine
+
+
+def solve(case: FinnedAnnulus) -> Solution:
+    family = half_sector(case)
+    return refine(
+        lambda multiplier: solve_level(case, BlockSection(family.mesh(multiplier))),
+        case.tolerance,
+        derive=partial(quantities, case),
+    )

@@ -1,0 +1,35 @@
+"""Assertions that the numerical tests share."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+
+def independent_cases(problem):
+    """Cases with values from hp finite elements at two resolutions, computed outside this project."""
+    rows = json.loads(Path(__file__).with_name("independent_values.json").read_text())
+    return [row for row in rows if row["case"]["problem"] == problem]
+
+
+def assert_holds(quantity, truth, accuracy=0.0):
+    """The truth, itself known to `accuracy`, lies within the stated uncertainty."""
+    error = np.abs(np.array(quantity.value) - truth)
+    assert np.all(error <= np.array(quantity.uncertainty) + accuracy), (quantity, truth)
+
+
+def assert_matches(result, row):
+    assert result.converged
+    for name, expected in row["quantities"].items():
+        if expected["value"] is None:
+            assert result.quantities[name].value is None
+        else:
+            assert_holds(result.quantities[name], expected["value"], expected["accuracy"])
+            assert result.quantities[name].meets(result.case["tolerance"])
+
+
+def observed_order(result, name, truth):
+    """The slope of the error against the mesh size, over the last three 2-D meshes."""
+    first, last = result.history[-3], result.history[-1]
+    errors = [np.abs(np.array(level["values"][name]) - truth) for level in (first, last)]
+    return 2 * np.log(errors[0] / errors[1]) / np.log(last["cells"] / first["cells"])
