@@ -1,0 +1,79 @@
+"""Thermal entry of a round tube, with axial conduction, power-law flow and P1 radiation."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ductref.cases.base import Case, Engine, stations_from
+
+LEAST_BULK = 1e-10
+FADED = f"the bulk temperature is below {LEAST_BULK:g} there"
+
+
+class Tube(Case):
+    """Thermal entry of a round tube, with axial conduction, power-law flow and P1 radiation."""
+
+    engines: ClassVar[Mapping[str, Engine]] = {
+        "fv": Engine("ductref.solvers.tube.engine:solve", "finite volumes (FiPy)"),
+        "bessel": Engine(
+            "ductref.reference.tube.uncoupled:bessel", "exact, for slug flow", options=("terms",)
+        ),
+        "gitt": Engine(
+            "ductref.reference.tube.gitt:solve", "the coupled integral transform", options=("terms",)
+        ),
+        "diagonal": Engine(
+            "ductref.reference.tube.uncoupled:diagonal",
+            "Veloso's uncoupled approximation",
+            options=("terms",),
+        ),
+    }
+    quantities: ClassVar[Mapping[str, str]] = {
+        "bulk_temperature": "θ_b, the velocity-weighted mean of (T − T_w)/(T_e − T_w)",
+        "nu_convective": "−2 θ_ζ(1)/(θ_b − θ(1))",
+        "nu_radiative": "ε/(2(2 − ε)) (τ/N) (G(1) − 1)/(Θ_b − 1); 0 without radiation",
+        "nu_local": "their sum",
+    }
+    picture: ClassVar[str] = "ductref.report.pictures.tube:draw"
+
+    stations: Annotated[tuple[float, ...], stations_from(1e-4)] = Field(description="X = x/(D Pe), from 1e-4")
+    velocity: Literal["power-law", "slug"] = Field("power-law", description="power-law or slug")
+    flow_index: float = Field(1.0, ge=0.1, le=10, description="the power law's n; slug flow ignores it")
+    peclet: float = Field(math.inf, ge=0.1, allow_inf_nan=True, description="u_m D/α")
+    biot: float = Field(math.inf, gt=0, allow_inf_nan=True, description="hR/k of the wall and outer film")
+    optical_thickness: float = Field(0.0, ge=0, le=100, description="τ = κD; 0 turns radiation off")
+    conduction_radiation: float | None = Field(None, ge=0.001, description="N = kκ/(4σT_w³)")
+    temperature_ratio: float | None = Field(None, ge=0.1, le=5, description="T_e/T_w, but not 1")
+    wall_emissivity: float = Field(1.0, ge=0, le=1, description="ε")
+    albedo: float = Field(0.0, ge=0, lt=1, description="ω, of scattering")
+    terms: int | None = Field(None, ge=1, le=100_000, description="analytical engines: a fixed truncation")
+
+    @model_validator(mode="after")
+    def _check_radiation(self) -> Self:
+        if not self.radiates:
+            return self
+        needed = [
+            name for name in ("conduction_radiation", "temperature_ratio") if getattr(self, name) is None
+        ]
+        if needed:
+            raise ValueError(f"radiation (optical_thickness > 0) needs {' and '.join(needed)}")
+        if self.temperature_ratio == 1:
+            raise ValueError("temperature_ratio = 1: the fluid must enter hotter or colder than the wall")
+        if math.isfinite(self.biot):
+            raise ValueError("a finite biot cannot be combined with radiation (optical_thickness > 0)")
+        return self
+
+    @property
+    def radiates(self) -> bool:
+        return self.optical_thickness > 0
+
+    def default_tolerance(self) -> float:
+        return 1e-3 if self.radiates else 1e-4
+
+    def refusal(self, engine: str) -> str | None:
+        if engine in ("bessel", "diagonal") and self.radiates:
+            return "it has no radiation; use gitt or fv"
+        if engine == "bessel" and self.velocity != "slug":
+            return 'it needs velocity = "slug"'
+        return None
