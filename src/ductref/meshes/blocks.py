@@ -7,7 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from ductref.cases.fields import Array, Indices
+from ductref.cases.fields import Array, Fields, Indices, grid_fields
+from ductref.meshes.charts import Chart
 from ductref.meshes.gmsh_session import gmsh_model
 from ductref.meshes.grading import Axis
 
@@ -42,6 +43,11 @@ class Blocks:
     walls: Mapping[str, Side]
     log_radius: float | None = None
     mirrors: int = 0  # as in Fields
+    offset: float = 0.0  # as in Chart
+
+    @property
+    def chart(self) -> Chart | None:
+        return None if self.log_radius is None else Chart(self.log_radius, self.offset)
 
     def cell_count(self, multiplier: int) -> int:
         return int(self.axes[0].counts.sum() * self.axes[1].counts.sum()) * multiplier**2
@@ -70,6 +76,15 @@ class BlockMesh:
     @property
     def points(self) -> Array:
         return np.column_stack([np.repeat(self.x, len(self.y)), np.tile(self.y, len(self.x))])
+
+    def fields(self, values: Mapping[str, Array]) -> Fields:
+        """Nodal values as fields in the plane of the cross-section."""
+        chart, mirrors = self.family.chart, self.family.mirrors
+        if chart is None:
+            return grid_fields(self.x, self.y, values, mirrors=mirrors)
+        if chart.offset:
+            return Fields(chart.to_plane(self.points), self.quads, values, mirrors=mirrors)
+        return grid_fields(np.exp(self.x + chart.log_radius), self.y, values, polar=True, mirrors=mirrors)
 
 
 def _transfinite(family: Blocks, multiplier: int) -> tuple[Indices, dict[str, Indices]]:

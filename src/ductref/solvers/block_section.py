@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.interpolate import make_interp_spline
 
-from ductref.cases.fields import Array, Fields, Indices, grid_fields
+from ductref.cases.fields import Array, Fields, Indices
 from ductref.meshes.blocks import BlockMesh
 from ductref.solvers.conductances import Conductances
 from ductref.solvers.fipy_terms import FipyMesh, assemble, fipy, variable
@@ -21,6 +21,10 @@ class _Wall:
     conductance: Array  # between each face and its cell
     length: Array
     first: int  # the first face's place along the axis
+
+
+def _middles(nodes: Array) -> Array:
+    return (nodes[1:] + nodes[:-1]) / 2
 
 
 class BlockSection:
@@ -55,27 +59,24 @@ class BlockSection:
         self.one = np.ones(size)
         self.load = np.concatenate([self._areas(), np.zeros(size - self.cells)])
 
-    def _first_axis(self) -> Array:
-        """The first axis as a length: x, or the radius."""
-        shift = self._grid.family.log_radius
-        return self._grid.x if shift is None else np.exp(self._grid.x + shift)
-
-    def _integral(self, power: int) -> Array:
-        """∫ r^power d(ln r) across each cell: the exact metric, without cancellation in thin cells."""
-        step = np.diff(self._grid.x)
-        if self._grid.family.log_radius is None:
-            return step
-        return self._first_axis()[:-1] ** power * np.expm1(power * step) / power
+    def _metric(self, x: Array, y: Array, step: Array | float, power: int) -> Array:
+        """The mean of the chart's stretch^power over `step` in x about (x, y): exact on a polar chart."""
+        chart = self._grid.family.chart
+        if chart is None:
+            return np.ones(np.broadcast(x, y).shape)
+        half = np.maximum(power * step / 2, 1e-100)
+        return chart.stretch(x, y) ** power * np.sinh(half) / half + 0 * y
 
     def _areas(self) -> Array:
-        return np.outer(self._integral(2), np.diff(self._grid.y)).ravel()
+        x, y = self._grid.x[:, None], self._grid.y
+        width = np.diff(x, axis=0)
+        return (width * np.diff(y) * self._metric(x[:-1] + width / 2, _middles(y), width, 2)).ravel()
 
     def _lengths(self, wall: str) -> Array:
-        family = self._grid.family
-        side = family.walls[wall]
+        x, y, side = self._grid.x, self._grid.y, self._grid.family.walls[wall]
         if side.along == 0:
-            return self._integral(1)
-        return np.diff(self._grid.y) * (1.0 if family.log_radius is None else self._first_axis()[side.end])
+            return np.diff(x) * self._metric(_middles(x), y[side.end], np.diff(x), 1)
+        return np.diff(y) * self._metric(x[side.end], _middles(y), 0.0, 1)
 
     def mass(self, weight: Array) -> sparse.csr_array:
         return sparse.diags_array(self.load * weight, format="csr")
@@ -107,13 +108,10 @@ class BlockSection:
     def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
         found, family = self._walls[wall], self._grid.family
         along = family.walls[wall].along
-        chart = points.T
-        if family.log_radius is not None:
-            chart = np.array([np.log(np.hypot(*chart)) - family.log_radius, np.arctan2(chart[1], chart[0])])
+        chart = (family.chart.from_plane(points) if family.chart else points).T
         nodes = (self._grid.x, self._grid.y)[along][found.first : found.first + len(found.cells) + 1]
         centres, wanted = (
-            family.axes[along].index(x, self._grid.multiplier)
-            for x in ((nodes[1:] + nodes[:-1]) / 2, chart[along])
+            family.axes[along].index(x, self._grid.multiplier) for x in (_middles(nodes), chart[along])
         )
         value = field[found.unknowns]
         both = np.column_stack([value, found.conductance * (value - field[found.cells]) / found.length])
@@ -124,9 +122,7 @@ class BlockSection:
             name: np.apply_along_axis(self._at_nodes, -1, field, zero_on.get(name, ()))
             for name, field in named.items()
         }
-        family = self._grid.family
-        polar = family.log_radius is not None
-        return grid_fields(self._first_axis(), self._grid.y, values, polar=polar, mirrors=family.mirrors)
+        return self._grid.fields(values)
 
     def _at_nodes(self, field: Array, zero_on: Iterable[str]) -> Array:
         grid = self._grid

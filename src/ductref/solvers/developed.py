@@ -15,7 +15,7 @@ from ductref.solvers.section import Section
 class Flow:
     velocity: Array
     mean: float
-    rate: float  # ∫u
+    weight: sparse.csr_array  # the mass matrix of u/u_m
     share: Array  # the load of u/∫u: `share @ field` is the field's bulk value
     poisson: Constrained  # −∇², zero on every wall
 
@@ -34,9 +34,10 @@ def solve_flow(section: Section) -> Flow:
     """∇²u = −1, with u = 0 on the walls."""
     poisson = held_at_zero(section, section.walls)
     velocity = poisson(section.load)
-    rate = float(section.load @ velocity)
-    share = section.mass(velocity) @ section.one / rate
-    return Flow(velocity, rate / float(section.load @ section.one), rate, share, poisson)
+    mean = float(section.load @ velocity / (section.load @ section.one))
+    weight = section.mass(velocity / mean)
+    share = weight @ section.one
+    return Flow(velocity, mean, weight, share / (share @ section.one), poisson)
 
 
 def wall_length(section: Section, walls: Iterable[str]) -> float:

@@ -9,14 +9,14 @@ from ductref.cases.fields import Array
 from ductref.cases.finned_annulus import FinnedAnnulus
 from ductref.solvers.developed import Flow, flux_heating, held_at_zero, solve_flow, wall_mean
 from ductref.solvers.refinement import Level, Samples
-from ductref.solvers.section import Section
+from ductref.solvers.section import FinnedSection
 from ductref.solvers.uncertainty import Estimate, propagate, quotient
 
 _PROFILE_POINTS = (np.arange(20) + 0.5) / 20  # clear of the tip, where shear and flux are infinite
 _POLE = "at a pole: the wall and bulk temperatures are equal, within the uncertainty"
 
 
-def solve_level(case: FinnedAnnulus, section: Section) -> Level:
+def solve_level(case: FinnedAnnulus, section: FinnedSection) -> Level:
     """In both heating cases Q′ = 2π r_i, of which the half-sector takes 1/(2 fins)."""
     finned = [wall for wall in section.walls if wall != "outer"]
     held = finned if math.isinf(case.fin_conductance) else ["inner"]
@@ -42,7 +42,9 @@ def solve_level(case: FinnedAnnulus, section: Section) -> Level:
     )
 
 
-def _isothermal(case: FinnedAnnulus, section: Section, flow: Flow, held: list[str]) -> tuple[Array, float]:
+def _isothermal(
+    case: FinnedAnnulus, section: FinnedSection, flow: Flow, held: list[str]
+) -> tuple[Array, float]:
     """T − T_w. The half-sector holds one face of the fin, so half of its conductance."""
     conducting = "fin" in section.walls and "fin" not in held
     conduction = case.fin_conductance / 2 * section.wall_conduction("fin") if conducting else None
@@ -53,7 +55,7 @@ def _isothermal(case: FinnedAnnulus, section: Section, flow: Flow, held: list[st
     return temperature, max(system.round_off, 1e-13) * float(np.abs(temperature).max())
 
 
-def _uniform_flux(case: FinnedAnnulus, section: Section, flow: Flow) -> tuple[Array, float]:
+def _uniform_flux(case: FinnedAnnulus, section: FinnedSection, flow: Flow) -> tuple[Array, float]:
     """T − T_b."""
     tube = 1 / (1 + case.fins * case.fin_flux_ratio * case.fin_length / (math.pi * case.radius_ratio))
     fluxes = {
@@ -71,7 +73,7 @@ def _uniform_flux(case: FinnedAnnulus, section: Section, flow: Flow) -> tuple[Ar
 
 
 def _profiles(
-    case: FinnedAnnulus, section: Section, velocity: Array, isothermal: Array, flux: Array
+    case: FinnedAnnulus, section: FinnedSection, velocity: Array, isothermal: Array, flux: Array
 ) -> dict[str, Samples]:
     angle = _PROFILE_POINTS * math.pi / case.fins
     radius = case.radius_ratio + _PROFILE_POINTS * case.fin_length

@@ -29,10 +29,14 @@ class Constrained:
     """
 
     def __init__(self, matrix: sparse.sparray, fixed: np.ndarray, product: Solve | None = None) -> None:
+        self._matrix, self._fixed = matrix, fixed
         self._free = np.flatnonzero(~fixed)
         self._product = product or matrix.__matmul__
         self._solve = factorise(sparse.csr_array(matrix)[self._free][:, self._free], definite=True)
         self.round_off = 0.0  # the largest error left in any corrected solution, over its size
+
+    def plus(self, other: sparse.sparray) -> "Constrained":
+        return Constrained(self._matrix + other, self._fixed)
 
     def rough(self, load: Array) -> Array:
         solution = np.zeros_like(load)

@@ -24,20 +24,24 @@ class Section(Protocol):
     def mass(self, weight: Array) -> sparse.csr_array:
         """∫ weight φ φ."""
 
-    def square(self, field: Array) -> Array:
-        """The field's square, as a field."""
-
     def wall_load(self, wall: str) -> Array:
         """∫φ along a wall."""
 
     def wall_unknowns(self, wall: str) -> np.ndarray:
         """A mask of the coefficients that are zero when a field is zero on the wall."""
 
+    def fields(self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]]) -> Fields:
+        """Fields (one, or a row a station) at the nodes; `zero_on` names the walls where each is zero."""
+
+
+class FinnedSection(Section, Protocol):
+    """What dissipation, conducting fins and wall profiles need besides."""
+
+    def square(self, field: Array) -> Array:
+        """The field's square, as a field."""
+
     def wall_conduction(self, wall: str) -> sparse.csr_array:
         """∫φ′φ′ along a wall whose first end is held at zero."""
 
     def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
         """A field and its outward derivative at (n, 2) points of a wall."""
-
-    def fields(self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]]) -> Fields:
-        """Fields (one, or a row a station) at the nodes; `zero_on` names the walls where each is zero."""

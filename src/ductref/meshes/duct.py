@@ -1,0 +1,57 @@
+"""A duct case's coarse triangulation, whatever its shape."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ductref.cases.duct import Duct
+from ductref.cases.fields import Array, Fields
+from ductref.meshes.duct_blocks import duct_blocks, has_blocks
+from ductref.meshes.duct_outlines import built_in_outline, polygon_outline
+from ductref.meshes.outlines import triangulate
+from ductref.meshes.remeshing import remeshed
+from ductref.meshes.triangulation import Triangulation, from_blocks
+
+
+@dataclass(frozen=True)
+class DuctMesh:
+    """A user's own geometry is solved at a size of 1: its points are origin + scale × the mesh's."""
+
+    triangulation: Triangulation
+    heated: tuple[str, ...]
+    origin: Array = field(default_factory=lambda: np.zeros(2))
+    scale: float = 1.0
+
+    def by_heating(self) -> tuple[Triangulation, tuple[str, ...]]:
+        """The mesh with as few walls as its heating needs, since a polygon can have hundreds, and those heated."""
+        if self.triangulation.blocks is not None:
+            return self.triangulation, self.heated
+        heated = set(self.heated)
+        return self.triangulation.renamed(lambda wall: "heated" if wall in heated else "insulated"), (
+            "heated",
+        )
+
+    def in_place(self, fields: Fields) -> Fields:
+        return replace(fields, points=self.origin + self.scale * fields.points)
+
+
+def duct_mesh(case: Duct, elongation: float, *, whole: bool = False) -> DuctMesh:
+    """`elongation` is as in `triangulate`."""
+    if case.file is not None:
+        from ductref.meshes.user_mesh import read_mesh
+
+        read = read_mesh(Path(case.file))
+        heated, frame = case.heated_among(tuple(read.walls)), _frame(read.points)
+        return DuctMesh(remeshed(read, *frame, elongation), heated, *frame)
+    heated = case.heated_among(case.walls)
+    if case.vertices is not None:
+        frame = _frame(np.array(case.vertices))
+        return DuctMesh(triangulate(polygon_outline(case, *frame), elongation), heated, *frame)
+    if has_blocks(case) and case.shape != "circle":
+        return DuctMesh(from_blocks(duct_blocks(case, whole=whole)), heated)
+    return DuctMesh(triangulate(built_in_outline(case, whole=whole), elongation), heated)
+
+
+def _frame(points: Array) -> tuple[Array, float]:
+    return points.min(axis=0), float(np.ptp(points, axis=0).max())

@@ -1,0 +1,42 @@
+"""Engine `fv` for ducts: on orthogonal blocks where they exist, else around the nodes of triangles."""
+
+from functools import partial
+
+from ductref.cases.duct import Duct
+from ductref.cases.results import Solution
+from ductref.errors import InputError
+from ductref.meshes.corners import find_corners
+from ductref.meshes.duct import duct_mesh
+from ductref.meshes.duct_blocks import duct_blocks, has_blocks
+from ductref.meshes.lattice_family import LatticeFamily
+from ductref.solvers import refinement
+from ductref.solvers.block_section import BlockSection
+from ductref.solvers.dual_section import DualSection
+from ductref.solvers.duct import in_place, quantities, solve_level, with_notes
+from ductref.solvers.refinement import MULTIPLIERS, Level, refine
+from ductref.solvers.uncertainty import LEAST_LEVELS
+
+ELONGATION = 0.6
+
+
+def solve(case: Duct) -> Solution:
+    derive = partial(quantities, case)
+    if has_blocks(case):
+        blocks, heated = duct_blocks(case), case.heated_among(case.walls)
+        return refine(
+            lambda m: solve_level(case, BlockSection(blocks.mesh(m)), heated), case.tolerance, derive=derive
+        )
+
+    mesh = duct_mesh(case, ELONGATION)
+    base, heated = mesh.by_heating()
+    family = LatticeFamily(base, find_corners(base, heated))
+    if len(family.base.points) * MULTIPLIERS[LEAST_LEVELS - 1] ** 2 > refinement.MAX_CELLS:
+        raise InputError(
+            f"engine 'fv' needs {LEAST_LEVELS} meshes under {refinement.MAX_CELLS:,} cells, and this geometry "
+            f"takes {len(family.base.points):,} before any refinement: use engine 'fe'"
+        )
+
+    def level(multiplier: int) -> Level:
+        return in_place(solve_level(case, DualSection(*family.mesh(multiplier), base.mirrors), heated), mesh)
+
+    return with_notes(case, refine(level, case.tolerance, derive=derive))
