@@ -23,7 +23,7 @@ def check_boundary(nodes: Nodes, triangles: Indices, rim: Indices) -> None:
     margin = _CRACK * np.minimum(1, np.abs(b - a))
     height = a.imag / top.imag
     along = a.real - height.clip(0) * top.real
-    hanging = (a.imag > -margin) & (height < 1e-2) & (along > margin) & (along + height.clip(0) < 1 - margin)
+    hanging = (a.imag > -margin) & (along > margin) & (along + height.clip(0) < 1 - margin)
     if hanging.any():
         raise FaultAt(
             "a hanging node, on the side of another cell, would make a wall", edges[j[hanging][0], 0]

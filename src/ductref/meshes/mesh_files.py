@@ -23,10 +23,8 @@ _SCRIPT = re.compile(
     re.MULTILINE,
 )
 # Where XDMF and Abaqus name another file to read.
-_COMPANION = re.compile(
-    r"""Format\s*=\s*["'](?:HDF|Binary)["'][^<>]*>\s*([^<]*?)(?::/[^<:]*)?<|^\*INCLUDE[^=\n]*=(.*)""",
-    re.IGNORECASE | re.MULTILINE,
-)
+_XDMF = r"""Format\s*=\s*["'](?:HDF|Binary)["'][^<>]*>([^<]*?)(?::/[^<:]*)?<"""
+_COMPANION = {".xdmf": _XDMF, ".xmf": _XDMF, ".inp": r"(?im)^\W*INCLUDE[^=\n]*=(.*)"}
 
 
 @dataclass(frozen=True)
@@ -46,8 +44,9 @@ def load(path: Path, data: bytes) -> RawMesh:
     if text is not None and not is_xml:
         data = text.encode()
     _check_content(data, text, path.suffix.lower())
-    companions = [(a or b).strip() for a, b in _COMPANION.findall(text or "")]
-    if any(re.search(r"[/\\&]", name.removeprefix("./")) for name in companions):
+    pattern = _COMPANION.get(path.suffix.lower())
+    companions = re.findall(pattern, data.decode("latin-1")) if pattern else []
+    if any(re.search(r"[/\\&]", name.strip().removeprefix("./")) for name in companions):
         raise InputError("it refers to a file in another folder")
     with tempfile.TemporaryDirectory(prefix="ductref-") as folder:
         source = path.absolute()

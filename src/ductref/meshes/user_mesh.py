@@ -24,16 +24,20 @@ def read_mesh(path: Path) -> PlaneMesh:
         raise InputError(f"mesh {path}: it is a folder or a device, not a file")
     data = read_bytes(path, MAX_BYTES)
     try:
-        raw = load(path, data)
-        return _plane_mesh(raw)
-    except FaultAt as fault:
-        place = ", ".join(f"{x:.6g}" for x in raw.points[fault.node])
-        raise InputError(f"mesh {path}: {fault} near ({place})") from None
+        return plane_mesh(load(path, data))
     except InputError as error:
         raise InputError(f"mesh {path}: {error}") from None
 
 
-def _plane_mesh(raw: RawMesh) -> PlaneMesh:
+def plane_mesh(raw: RawMesh) -> PlaneMesh:
+    try:
+        return _assemble(raw)
+    except FaultAt as fault:
+        place = ", ".join(f"{x:.6g}" for x in raw.points[fault.node])
+        raise InputError(f"{fault} near ({place})") from None
+
+
+def _assemble(raw: RawMesh) -> PlaneMesh:
     blocks = [(kind, cells) for kind, cells in raw.surfaces if cells.size]
     used = _nodes_in_use(raw.points, blocks)
     points = np.zeros((len(raw.points), 2))
