@@ -1,33 +1,92 @@
-"""A campaign's [sweep] table, expanded into cases."""
+"""A campaign's [sweep] table, expanded into cases. docs/campaigns.md gives its forms."""
 
-import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from ductref.cases.base import Case, parse_case
-from ductref.errors import InputError
+from ductref.cases.registry import case_model
+from ductref.cases.sweep_axes import SOBOL, TABLE, Axis, axis_of
+from ductref.errors import InputError, unknown
 
 MAX_CASES = 2_000_000
+
+T = TypeVar("T")
+
+
+class Lazy(Sequence[T]):
+    """A sequence whose items are made when asked for, so that a long one takes no memory."""
+
+    def __init__(self, count: int, item: Callable[[int], T]) -> None:
+        self._indices, self._item = range(count), item
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __iter__(self) -> Iterator[T]:
+        return map(self._item, self._indices)
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = self._indices[index]
+        return list(map(self._item, chosen)) if isinstance(chosen, range) else self._item(chosen)
 
 
 @dataclass(frozen=True)
 class Sweep:
-    cases: list[Case]
+    cases: Sequence[Case]
     swept: tuple[str, ...]
 
 
-def expand(campaign: Mapping[str, Any]) -> Sweep:
-    """Cross the lists of the sweep. Without one, the campaign is its single case."""
+def expand(campaign: Mapping[str, Any], *, max_cases: int = MAX_CASES) -> Sweep:
+    """Cross the axes of the sweep, and check every case. Without a sweep, there is a single case.
+
+    No file is read: a table of cases must be given as its rows.
+    """
     fixed = dict(campaign)
-    lists = fixed.pop("sweep", {})
-    if not isinstance(lists, Mapping):
-        raise InputError("sweep must be a table of lists")
-    for key, values in lists.items():
-        if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or not len(values):
-            raise InputError(f"sweep.{key} must be a list of one value or more")
-    if (total := math.prod(map(len, lists.values()))) > MAX_CASES:
-        raise InputError(f"the sweep has {total:,} cases, more than the limit of {MAX_CASES:,}")
-    points = itertools.product(*lists.values())
-    return Sweep([parse_case(fixed | dict(zip(lists, point, strict=True))) for point in points], tuple(lists))
+    axes = _axes(fixed.pop("sweep", {}), fixed.get("problem"))
+    swept = [name for axis in axes for name in axis.names]
+    if twice := [name for name in swept if swept.count(name) > 1]:
+        raise InputError(f"{twice[0]} is swept twice")
+    if (total := math.prod(axis.count for axis in axes)) > max_cases:
+        shown = f"{total:,}" if total < 10**18 else "over 10^18"
+        raise InputError(f"the sweep has {shown} cases, more than the limit of {max_cases:,}")
+
+    def case(index: int) -> Case:
+        given, places = dict(fixed), []
+        for axis in reversed(axes):
+            index, place = divmod(index, axis.count)
+            given.update(axis.point(place))
+            if axis.label:
+                places.append(axis.label(place))
+        try:
+            return parse_case(given)
+        except InputError as error:
+            raise InputError(": ".join([*places, str(error)])) from None
+
+    cases = Lazy(total, case)
+    # A bad value is found at once by walking along each axis, before their whole product is checked.
+    stride = total
+    for axis in axes if len(axes) > 1 else ():
+        stride //= axis.count
+        for place in range(axis.count):
+            case(place * stride)
+    for _ in cases:
+        pass
+    return Sweep(cases, tuple(swept))
+
+
+def _axes(sweep: Any, problem: Any) -> list[Axis]:
+    if not isinstance(sweep, Mapping):
+        raise InputError("sweep must be a table, written [sweep]")
+    if not sweep:
+        return []
+    if problem is None:
+        parse_case({})  # raises the usual error
+    declared = case_model(problem).model_fields
+    for key in sweep:
+        if key == "problem":
+            raise InputError("the problem cannot be swept: run one campaign for each, into one store")
+        if key not in declared and key not in (SOBOL, TABLE):
+            raise unknown("key", key, [*declared, SOBOL, TABLE])
+    return [axis_of(key, given, declared) for key, given in sweep.items()]

@@ -1,32 +1,60 @@
 """Run many jobs into a store, reusing what it holds."""
 
-import json
-import os
+import logging
+import threading
+import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ductref.cases.jobs import Job
-from ductref.distributed.atomic import write_bytes, writing
-from ductref.distributed.store import Store
-from ductref.errors import InputError, SolverError
+from ductref.distributed import manifest
+from ductref.distributed.atomic import writing
+from ductref.distributed.backlog import Backlog
+from ductref.distributed.clusters import cores, local_client
+from ductref.distributed.solving import Outcome, solve_into
+from ductref.distributed.store import Failure, Store
+from ductref.distributed.worker import POLL_SECONDS, Limits
+from ductref.errors import InputError
+from ductref.version import __version__
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 Progress = Callable[[int, int], None]  # (done, total)
+# Starts a cluster for so many cases. Gives its client, and a function to call now and then.
+Launch = Callable[[int], AbstractContextManager[tuple["Client", Callable[[], None]]]]
+
+HANDFUL = 4  # so few cases are solved sooner than a cluster starts
+
+log = logging.getLogger("ductref")
 
 
 @dataclass
 class Tally:
-    """`unconverged` counts those of the solved and reused cases that missed their tolerance."""
+    """total = solved + reused + failed + pending.
 
-    total: int
+    `unconverged` counts those of the solved and reused cases that missed their tolerance.
+    Each of `failures` has the `id`, `case`, `engine` and `reason` of a failed case.
+    """
+
+    total: int = 0
     solved: int = 0
     reused: int = 0
     failed: int = 0
     unconverged: int = 0
-    failures: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    failures: list[Failure] = field(default_factory=list, repr=False)
+
+    @property
+    def pending(self) -> int:
+        return self.total - self.solved - self.reused - self.failed
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        counts = asdict(self)
+        failures = counts.pop("failures")
+        return counts | {"pending": self.pending, "failures": failures}
 
 
 def run_jobs(
@@ -36,63 +64,121 @@ def run_jobs(
     swept: Sequence[str] = (),
     workers: int | None = None,
     progress: Progress | None = None,
+    client: "Client | None" = None,
+    cancel: threading.Event | None = None,
+    launch: Launch | None = None,
+    limits: Limits | None = None,
+    retry_failed: bool = True,
+    record: bool = False,
 ) -> Tally:
-    """Solve what the store lacks. Equal jobs count once."""
-    jobs = list({job.id: job for job in jobs}.values())
-    catalogue = store.catalogue()
-    waiting = [job for job in jobs if store.find(job, catalogue) is None]
-    new = {job.id for job in waiting}
-    manifest = {"swept": list(swept), "cases": {job.id: job.id in new for job in jobs}}
-    with writing(f"the store {store.root}"):
-        write_bytes(store.root / "campaign.json", json.dumps(manifest).encode())
-        for done, (job, reason) in enumerate(_execute(waiting, store, workers), len(jobs) - len(waiting) + 1):
-            if reason is not None:
-                store.put_failure(job, reason)
-            if progress:
-                progress(done, len(jobs))
-    return _tally(store, manifest)
+    """Solve what the store lacks. Equal jobs count once, and are solved once among this process' threads.
 
+    The cases go to `client`, or to the cluster that `launch` starts, or to `workers` local processes.
+    Once `cancel` is set, the tally returns with the rest pending. With `swept` or `record`, the jobs
+    become the store's latest campaign, which `status` and `open_store` describe.
+    """
+    if workers is not None and (isinstance(workers, bool) or not isinstance(workers, int) or workers < 1):
+        raise InputError(f"workers = {workers!r}: give a whole number, 1 or more")
 
-def status(store: Store) -> Tally:
-    """How far the store's latest campaign has come."""
-    path = store.root / "campaign.json"
-    return _tally(store, json.loads(path.read_bytes()) if path.exists() else {"cases": {}})
+    def report(outcome: Outcome, reused: bool) -> None:
+        _count(tally, outcome, reused)
+        if progress:
+            progress(tally.total - tally.pending, tally.total)
 
+    def go_on() -> bool:
+        return cancel is None or not cancel.is_set()
 
-def _tally(store: Store, manifest: dict[str, Any]) -> Tally:
-    tally, catalogue, failures = Tally(len(manifest["cases"])), store.catalogue(), store.failures()
-    for case_id, new in manifest["cases"].items():
-        if stored := catalogue.serving(case_id):
-            tally.solved += new
-            tally.reused += not new
-            tally.unconverged += not store.read(stored[0]).converged
-        elif case_id in failures:
-            tally.failed += 1
-            tally.failures.append(failures[case_id])
+    with manifest.driving(store), ExitStack() as stack:
+        failed_before = store.failures()
+        tally, waiting = plan(jobs, store, swept if swept or record else None, retry_failed)
+        if progress:
+            progress(tally.total - tally.pending, tally.total)
+        backlog = stack.enter_context(closing(Backlog(jobs, waiting, store, report)))
+        if not waiting or not go_on():
+            return tally
+        plain = client is None and launch is None and workers is None and limits is None
+        if plain and tally.total <= HANDFUL and not any(jobs[k].id in failed_before for k in waiting):
+            _solve_here(backlog, store, go_on)
+            return tally
+
+        from ductref.distributed.dispatch import Dispatcher
+
+        tend = None
+        if client is None and launch is not None:
+            client, tend = stack.enter_context(launch(len(waiting)))
+        elif client is None:
+            client = stack.enter_context(local_client(min(workers or cores(), len(waiting))))
+        Dispatcher(client, backlog, store, limits or Limits()).run(go_on, tend)
     return tally
 
 
-def solve_into(job: Job, store: Store) -> str | None:
-    """A worker's task. Only the reason for a failure travels back."""
-    try:
-        store.put(job, job.solve())
-    except (InputError, SolverError) as error:
-        return str(error)
-    except Exception as error:
-        return f"{type(error).__name__}: {error}"
-    return None
+def plan(
+    jobs: Sequence[Job], store: Store, swept: Sequence[str] | None, retry_failed: bool
+) -> tuple[Tally, list[int]]:
+    """What the store has of the jobs, and the indices of the rest. With `swept`, record the campaign."""
+    tally, waiting, seen = Tally(), [], set()
+    catalogue, failures = store.catalogue(), store.failures()
+
+    def entries() -> Iterator[manifest.Entry]:
+        for index, job in enumerate(jobs):
+            case_id = job.id
+            found = store.serving(case_id, catalogue)
+            if case_id not in seen:
+                seen.add(case_id)
+                tally.total += 1
+                failure = failures.get(case_id)
+                if found:
+                    _count(tally, found[1], reused=True)
+                elif failure and not retry_failed and failure["version"] == __version__:
+                    _count(tally, failure, reused=True)
+                else:
+                    waiting.append(index)
+                    if failure:
+                        store.forget_failure(case_id)
+                    if case_id in catalogue.serving(case_id):
+                        log.warning("case %s is damaged, and is solved again", case_id)
+            values = job.case.to_dict() if swept else {}
+            yield manifest.Entry(case_id, not found, [values.get(name) for name in swept or ()])
+
+    with writing(f"the store {store.root}"):
+        if swept is None:
+            deque(entries(), maxlen=0)
+        else:
+            store.remove_stale_partials()
+            manifest.write(store, swept, entries())
+    return tally, waiting
 
 
-def _execute(jobs: Sequence[Job], store: Store, workers: int | None) -> Iterator[tuple[Job, str | None]]:
-    if len(jobs) <= 1:
-        yield from ((job, solve_into(job, store)) for job in jobs)
-        return
-    from dask.distributed import Client, LocalCluster, as_completed
+def status(store: Store) -> Tally:
+    """How far the latest campaign has come, from the files themselves; without one, all of the store."""
+    tally, catalogue, failures = Tally(), store.catalogue(), store.failures()
+    with manifest.read(store) as campaign:
+        if campaign:
+            cases = {entry.id: entry.new for entry in campaign[1]}
+        else:
+            cases = dict.fromkeys([*catalogue.ids, *failures], True)
+    tally.total = len(cases)
+    for case_id, new in cases.items():
+        if found := store.serving(case_id, catalogue):
+            _count(tally, found[1], reused=not new)
+        elif case_id in failures:
+            _count(tally, failures[case_id], reused=False)
+    return tally
 
-    count = min(workers or os.cpu_count() or 1, len(jobs))
-    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with LocalCluster(n_workers=count, **local) as cluster, Client(cluster) as client:
-        futures = {client.submit(solve_into, job, store, pure=False): job for job in jobs}
-        for future in as_completed(futures):
-            error = future.exception()
-            yield futures[future], f"{type(error).__name__}: {error}" if error else future.result()
+
+def _count(tally: Tally, outcome: Outcome, reused: bool) -> None:
+    if isinstance(outcome, bool):
+        tally.reused += reused
+        tally.solved += not reused
+        tally.unconverged += not outcome
+    else:
+        tally.failed += 1
+        tally.failures.append(outcome)
+
+
+def _solve_here(backlog: Backlog, store: Store, go_on: Callable[[], bool]) -> None:
+    while len(backlog) and go_on():
+        if jobs := backlog.take(1):
+            backlog.finish(jobs[0], solve_into(jobs[0], store))
+        elif len(backlog):
+            time.sleep(POLL_SECONDS)

@@ -2,21 +2,29 @@
 
 import json
 import os
+import re
+import time
 import zipfile
-from collections import defaultdict
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from ductref.cases.jobs import Job
 from ductref.cases.results import Result
-from ductref.distributed import ugrid
-from ductref.distributed.atomic import PARTIAL, check_writable, replacing, write_bytes, writing
+from ductref.distributed import seal, ugrid
+from ductref.distributed.atomic import PARTIAL, check_writable, write_bytes, writing
 from ductref.errors import InputError
+from ductref.version import __version__
 
 MARKER = "ductref.json"
 SUFFIX = ".zarr.zip"
+CASE_ID = re.compile(r"[0-9a-f]{32}-\d(\.\d+)?(e-\d+)?")
+STALE_SECONDS = 3600  # no write takes this long, so an older partial file has lost its writer
+
+Failure = dict[str, Any]  # id, case, engine, reason, version
 
 
 class DamagedCase(Exception):
@@ -52,12 +60,12 @@ class Store:
         return cls(root)
 
     def path(self, case_id: str) -> Path:
-        return self.root / "cases" / case_id[:2] / f"{case_id}{SUFFIX}"
+        return Path(self._file(case_id))
 
     def ids(self, prefix: str = "") -> Iterator[str]:
-        for path in (self.root / "cases").glob(f"{prefix[:2] or '??'}/{prefix}*{SUFFIX}"):
-            if not path.name.startswith(PARTIAL):
-                yield path.name.removesuffix(SUFFIX)
+        cases = self.root / "cases"
+        for folder in [prefix[:2]] if len(prefix) >= 2 else _names(cases):
+            yield from (i for i in ids_in(cases / folder, SUFFIX) if i.startswith(prefix) and i[:2] == folder)
 
     def catalogue(self, prefix: str = "") -> "Catalogue":
         return Catalogue(self.ids(prefix))
@@ -65,70 +73,139 @@ class Store:
     def put(self, job: Job, result: Result) -> None:
         path = self.path(job.id)
         path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
-            for key, data in ugrid.encode(result).items():
-                archive.writestr(key, data)
-        self._failure_path(job.id).unlink(missing_ok=True)
+        seal.write(path, job.id, result.converged, ugrid.encode(result))
+        self.forget_failure(job.id)
+
+    def check(self, case_id: str, *, whole: bool = False) -> bool:
+        """Whether a stored case converged, from its seal. Raises DamagedCase."""
+        with self._opened(case_id) as file:
+            return seal.check(file, case_id, whole=whole)
+
+    def members(self, case_id: str, *, fields: bool = True) -> dict[str, bytes]:
+        """A case's Zarr group, checked. Raises DamagedCase."""
+        with self._opened(case_id) as file:
+            seal.check(file, case_id, whole=fields)
+            with zipfile.ZipFile(file) as archive:  # checks each member's CRC
+                return {key: archive.read(key) for key in (archive.namelist() if fields else [ugrid.ROOT])}
 
     def read(self, case_id: str, *, fields: bool = False) -> Result:
-        try:
-            with zipfile.ZipFile(self.path(case_id)) as archive:  # checks each member's CRC
-                keys = archive.namelist() if fields else [ugrid.ROOT]
-                return ugrid.decode({key: archive.read(key) for key in keys})
-        except InputError:
-            raise
-        except Exception as error:
-            raise DamagedCase(f"{self.path(case_id)}: {error}") from None
+        return ugrid.decode(self.members(case_id, fields=fields))
+
+    def serving(self, case_id: str, catalogue: "Catalogue") -> tuple[str, bool] | None:
+        """The id of the sound result that serves a request, and whether it meets the request's tolerance."""
+        own = None
+        for stored in catalogue.serving(case_id):
+            with suppress(DamagedCase):
+                if self.check(stored) or (stored != case_id and _meets(self.read(stored), case_id)):
+                    return stored, True
+                if stored == case_id:
+                    own = stored, False
+        return own
 
     def find(self, job: Job, catalogue: "Catalogue | None" = None, *, fields: bool = False) -> Result | None:
         """The stored result that serves a job, if there is a sound one."""
-        for case_id in (catalogue or self.catalogue(job.key)).serving(job.id):
-            try:
-                return _as_asked(self.read(case_id, fields=fields), job)
-            except DamagedCase:
-                continue
-        return None
+        if not (found := self.serving(job.id, self.catalogue(job.key) if catalogue is None else catalogue)):
+            return None
+        try:
+            stored = self.read(found[0], fields=fields)
+        except DamagedCase:
+            self.set_aside(found[0])  # its seal looks sound, so nothing else would replace it
+            return None
+        notes = [n for n in stored.notes if not (found[1] and n.startswith("The tolerance was not reached"))]
+        return replace(stored, case=job.case.to_dict(), converged=found[1], notes=notes)
 
-    def put_failure(self, job: Job, reason: str) -> None:
+    def set_aside(self, case_id: str) -> None:
+        """Move a damaged case out of the way, if the store can be written."""
+        with suppress(OSError):
+            (self.root / "damaged").mkdir(exist_ok=True)
+            os.replace(self.path(case_id), self.root / "damaged" / f"{case_id}{SUFFIX}")
+
+    def put_failure(self, job: Job, reason: str) -> Failure:
         path = self._failure_path(job.id)
         path.parent.mkdir(exist_ok=True)
         record = {"id": job.id, "case": job.case.to_dict(), "engine": job.engine, "reason": reason}
+        record["version"] = __version__
         write_bytes(path, json.dumps(record).encode())
+        return record
 
-    def failures(self) -> dict[str, dict[str, Any]]:
-        paths = (self.root / "failures").glob("[0-9a-f]*.json")
-        return {path.stem: json.loads(path.read_bytes()) for path in paths}
+    def failure(self, case_id: str) -> Failure | None:
+        """A record that cannot be read is as none: the case is tried again."""
+        try:
+            record = json.loads(self._failure_path(case_id).read_bytes())
+            return {key: record[key] for key in ("id", "case", "engine", "reason", "version")}
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def failures(self) -> dict[str, Failure]:
+        records = ((i, self.failure(i)) for i in sorted(ids_in(self.root / "failures", ".json")))
+        return {case_id: record for case_id, record in records if record}
+
+    def forget_failure(self, case_id: str) -> None:
+        self._failure_path(case_id).unlink(missing_ok=True)
+
+    def remove_stale_partials(self) -> None:
+        cases = self.root / "cases"
+        for folder in (self.root, self.root / "failures", *(cases / name for name in _names(cases))):
+            for name in _names(folder):
+                with suppress(OSError):
+                    if (
+                        name.startswith(PARTIAL)
+                        and (folder / name).stat().st_mtime < time.time() - STALE_SECONDS
+                    ):
+                        (folder / name).unlink()
+
+    def _file(self, case_id: str) -> str:
+        return f"{self.root}/cases/{case_id[:2]}/{case_id}{SUFFIX}"
 
     def _failure_path(self, case_id: str) -> Path:
         return self.root / "failures" / f"{case_id}.json"
+
+    @contextmanager
+    def _opened(self, case_id: str) -> Iterator[BinaryIO]:
+        try:
+            with open(self._file(case_id), "rb") as file:
+                yield file
+        except PermissionError as error:
+            raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+        except Exception as error:  # zipfile raises many kinds
+            raise DamagedCase(getattr(error, "strerror", None) or str(error)) from None
 
 
 class Catalogue:
     """A store's listing at one moment."""
 
-    def __init__(self, ids: Iterator[str]) -> None:
-        self._by_key: dict[str, list[tuple[float, str]]] = defaultdict(list)
-        for case_id in ids:
-            key, _, tolerance = case_id.partition("-")
-            try:
-                self._by_key[key].append((float(tolerance), case_id))
-            except ValueError:
-                continue  # not ours, such as a file manager's copy
+    def __init__(self, ids: Iterable[str]) -> None:
+        self.ids = sorted(ids)
 
     def serving(self, case_id: str) -> list[str]:
-        """The stored ids of the same case at its tolerance or tighter, the tightest first."""
-        key, _, tolerance = case_id.partition("-")
-        return [found for stored, found in sorted(self._by_key.get(key, ())) if stored <= float(tolerance)]
+        """The stored ids of the same case at its tolerance or tighter, the nearest first."""
+        key = case_id.partition("-")[0]
+        same = self.ids[bisect_left(self.ids, f"{key}-") : bisect_left(self.ids, f"{key}.")]
+        return sorted((i for i in same if _tolerance(i) <= _tolerance(case_id)), key=_tolerance, reverse=True)
 
 
-def _as_asked(stored: Result, job: Job) -> Result:
-    """A result that missed a tighter tolerance may still meet this one."""
-    converged = stored.converged or (
-        stored.case["tolerance"] < job.case.tolerance
-        and all(
-            quantity.meets(job.case.tolerance) and all(value is not None for value, _ in quantity.entries())
-            for quantity in stored.quantities.values()
-        )
+def ids_in(folder: Path, suffix: str) -> list[str]:
+    """Other names there, such as a file manager's copies, are not ours."""
+    stems = (name.removesuffix(suffix) for name in _names(folder) if name.endswith(suffix))
+    return [stem for stem in stems if CASE_ID.fullmatch(stem)]
+
+
+def _names(folder: Path) -> list[str]:
+    try:
+        return os.listdir(folder)
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {error.strerror}") from None
+
+
+def _tolerance(case_id: str) -> float:
+    return float(case_id.partition("-")[2])
+
+
+def _meets(stored: Result, case_id: str) -> bool:
+    """A result that missed a tighter tolerance may still meet this one, if that is why it missed."""
+    quantities = stored.quantities.values()
+    return not all(q.meets(stored.case["tolerance"]) for q in quantities) and all(
+        q.meets(_tolerance(case_id)) and all(None not in entry for entry in q.entries()) for q in quantities
     )
-    notes = [n for n in stored.notes if not (converged and n.startswith("The tolerance was not reached"))]
-    return replace(stored, case=job.case.to_dict(), converged=converged, notes=notes)

@@ -1,0 +1,171 @@
+"""The axes that a sweep crosses: a list, a range, Sobol samples, or rows of cases."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from numbers import Integral, Real
+from typing import Any, get_args
+
+from ductref.errors import InputError, unknown
+
+SOBOL = "sobol"
+TABLE = "table"
+DIGITS = 12  # of computed values, so that every machine names the same cases
+
+
+@dataclass(frozen=True)
+class Axis:
+    names: tuple[str, ...]
+    count: int
+    point: Callable[[int], Mapping[str, Any]]
+    label: Callable[[int], str] | None = None  # names a point in an error
+
+
+class Row(dict[str, Any]):
+    """A row of a table of cases that knows where it came from."""
+
+    origin = ""
+
+
+@dataclass(frozen=True)
+class _Span:
+    start: float
+    stop: float
+    log: bool
+
+    def at(self, share: Fraction | float) -> float:
+        if share in (0, 1):
+            return self.stop if share else self.start
+        if self.log:
+            value = math.exp(math.log(self.start) * (1 - share) + math.log(self.stop) * share)
+        else:
+            value = _exact(self.start) * (1 - share) + _exact(self.stop) * share
+        low, high = sorted((self.start, self.stop))
+        return min(max(float(f"{float(value):.{DIGITS}g}"), low), high)
+
+
+def axis_of(key: str, given: Any, declared: Mapping[str, Any]) -> Axis:
+    if key == SOBOL:
+        return _sobol(given, declared)
+    if key == TABLE:
+        return _table(given)
+    if isinstance(given, Mapping):
+        return _range(key, given, _is_whole(declared[key]))
+    values = given.tolist() if hasattr(given, "tolist") else given
+    if isinstance(values, str | bytes) or not isinstance(values, Sequence) or not values:
+        raise InputError(
+            f"sweep.{key} must be a list of one value or more, or a range such as "
+            "{start = 0.1, stop = 0.9, step = 0.1}"
+        )
+    return Axis((key,), len(values), lambda k: {key: values[k]})
+
+
+def _range(key: str, given: Mapping[str, Any], whole: bool) -> Axis:
+    where = f"sweep.{key}"
+    span = _span(where, given, ("step", "count"))
+    if ("step" in given) == ("count" in given):
+        raise InputError(f"{where} needs either a step or a count")
+    if "count" in given:
+        count = _whole(f"{where}.count", given["count"], 1 if span.start == span.stop else 2)
+
+        def point(k: int) -> dict[str, Any]:
+            value = span.at(Fraction(k, max(1, count - 1)))
+            return {key: round(value) if whole else value}
+
+        return Axis((key,), count, point)
+    if span.log:
+        raise InputError(f"{where}: log = true goes with a count, not a step")
+    # In decimal arithmetic, three steps of 0.1 are the 0.3 that a list would hold.
+    start, step = _exact(span.start), _exact(_number(f"{where}.step", given["step"]))
+    if step == 0 or (steps := (_exact(span.stop) - start) / step) < 0:
+        raise InputError(f"{where}: steps of {given['step']} never lead from {span.start:g} to {span.stop:g}")
+    return Axis((key,), math.floor(steps) + 1, lambda k: {key: float(start + k * step)})
+
+
+def _sobol(given: Any, declared: Mapping[str, Any]) -> Axis:
+    where = f"sweep.{SOBOL}"
+    if not isinstance(given, Mapping) or "samples" not in given:
+        raise InputError(f"{where} must be a table with 'samples', and [low, high] for each parameter")
+    samples, seed = (
+        _whole(f"{where}.samples", given["samples"], 1),
+        _whole(f"{where}.seed", given.get("seed", 0), 0),
+    )
+    spans = {}
+    for name in sorted(given.keys() - {"samples", "seed"}, key=str):  # the file's order must not matter
+        if name not in declared:
+            raise unknown("key", name, [*declared, "samples", "seed"])
+        bounds = given[name]
+        if isinstance(bounds, list | tuple) and len(bounds) == 2:
+            bounds = {"start": bounds[0], "stop": bounds[1]}
+        if not isinstance(bounds, Mapping):
+            raise InputError(
+                f"{where}.{name} must be [low, high], or {{start = low, stop = high, log = true}}"
+            )
+        spans[name] = _span(f"{where}.{name}", bounds, ())
+    if not spans:
+        raise InputError(f"{where} names no parameter to sample")
+    wholes = {name for name in spans if _is_whole(declared[name])}
+
+    @cache
+    def shares() -> Any:
+        from scipy.stats import qmc
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # that powers of two are best
+            return qmc.Sobol(len(spans), rng=seed).random(samples)
+
+    def value(name: str, share: float) -> float:
+        span = spans[name]
+        if name not in wholes:
+            return span.at(share)
+        low, high = sorted((span.start, span.stop))
+        return min(math.floor(_Span(low, high + 1, span.log).at(share)), high)
+
+    def point(k: int) -> dict[str, Any]:
+        return {name: value(name, share) for name, share in zip(spans, shares()[k].tolist(), strict=True)}
+
+    return Axis(tuple(spans), samples, point, lambda k: f"Sobol sample {k + 1}")
+
+
+def _table(rows: Any) -> Axis:
+    if not isinstance(rows, list | tuple) or not rows or not all(isinstance(row, Mapping) for row in rows):
+        raise InputError(f"sweep.{TABLE} must be a list of one case or more, each a table of parameters")
+    names = tuple(dict.fromkeys(name for row in rows for name in row))
+    return Axis(names, len(rows), rows.__getitem__, lambda k: getattr(rows[k], "origin", f"row {k + 1}"))
+
+
+def _span(where: str, given: Mapping[str, Any], more: tuple[str, ...]) -> _Span:
+    for key in given:
+        if key not in (known := ("start", "stop", "log", *more)):
+            raise unknown(f"key in {where}:", key, known)
+    start, stop = (_number(f"{where}.{end}", given.get(end)) for end in ("start", "stop"))
+    if not isinstance(log := given.get("log", False), bool):
+        raise InputError(f"{where}.log must be true or false")
+    if log and min(start, stop) <= 0:
+        raise InputError(f"{where}: with log = true, start and stop must be above 0")
+    return _Span(start, stop, log)
+
+
+def _number(where: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+        raise InputError(f"{where} must be a finite number")
+    return float(value)
+
+
+def _whole(where: str, value: Any, least: int) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{where} must be a whole number, {least} or more")
+    return int(value)
+
+
+def _exact(value: float) -> Fraction:
+    return Fraction(repr(value))
+
+
+def _is_whole(parameter: Any) -> bool:
+    return int in (parameter.annotation, *get_args(parameter.annotation))

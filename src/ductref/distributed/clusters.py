@@ -1,0 +1,106 @@
+"""Dask clients: of a cluster on this machine, or of one that is running already."""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any
+
+from ductref.distributed.store import MARKER, Store
+from ductref.distributed.worker import stop_solvers
+from ductref.errors import InputError
+from ductref.version import __version__
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+LOOPBACK = "127.0.0.1"
+CONNECT_SECONDS = 10
+# What Dask gathers and serves for its dashboard, which is off.
+NO_DIAGNOSTICS = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
+
+
+def cores() -> int:
+    """Those that this process may use, within a container's or a job's share."""
+    from dask.system import CPU_COUNT
+
+    return CPU_COUNT
+
+
+@contextmanager
+def local_client(workers: int | None = None) -> Iterator["Client"]:
+    """A cluster with so many solver processes; by default, one a core.
+
+    Scheduler and worker live in this process, so that no port takes tasks from other users.
+    """
+    import dask
+    from distributed import Client, LocalCluster
+    from distributed.comm import inproc
+
+    inproc.global_manager._ip = LOOPBACK  # only a label, for which Dask would look up a route outward
+    with ExitStack() as stack:
+        with dask.config.set(NO_DIAGNOSTICS | {"distributed.scheduler.worker-ttl": None}):
+            cluster = LocalCluster(
+                n_workers=1,
+                threads_per_worker=workers or cores(),
+                processes=False,
+                protocol="inproc://",
+                memory_limit=0,
+                dashboard_address=f"{LOOPBACK}:0",
+                worker_dashboard_address=f"{LOOPBACK}:0",
+                scheduler_kwargs={"dashboard": False},
+                silence_logs=logging.CRITICAL,
+            )
+            for worker in cluster.workers.values():
+                stack.callback(stop_solvers, worker)
+            stack.enter_context(cluster)
+            client = Client(cluster, set_as_default=False)
+            stack.callback(client.close)
+        yield client
+
+
+@contextmanager
+def joined_client(address: str, store: Store) -> Iterator["Client"]:
+    """A client of a running cluster, whose workers have this ductref and see the store."""
+    from distributed import Client
+
+    if address.partition("://")[0] not in ("tcp", "tls", "ucx", "ws", "wss", address):
+        raise InputError(f"{address!r} is not a scheduler's address, such as tcp://HOST:8786")
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    try:
+        _check_workers(client, store)
+        yield client
+    finally:
+        client.close()
+
+
+def _check_workers(client: "Client", store: Store) -> None:
+    def describe(marker: str, dask_worker: Any) -> tuple[str, str, bool]:
+        # Nested, so that it travels as code and runs where there is no ductref.
+        try:
+            from ductref import __version__ as version
+        except ImportError:
+            version = ""
+        return str(dask_worker.name), version, os.path.exists(marker)
+
+    refused = []
+    for address, (name, version, sees) in sorted(client.run(describe, str(store.root / MARKER)).items()):
+        who = f"worker {address}" if name == address else f"worker {name} ({address})"
+        if version != __version__:
+            found = f"ductref {version}" if version else "no ductref"
+            refused.append(f"{who} is refused: it has {found}, and the driver {__version__}")
+        elif not sees:
+            refused.append(f"{who} is refused: it cannot see the store {store.root}")
+    if refused:
+        raise InputError("; ".join(refused[:3]) + (f"; and {len(refused) - 3} more" if refused[3:] else ""))
