@@ -11,14 +11,16 @@ from ductref.version import __version__
 
 if TYPE_CHECKING:
     from ductref.api.comparing import compare
+    from ductref.api.datasets import open_store
     from ductref.api.running import run
     from ductref.api.solving import solve
 
-__all__ = ["InputError", "SolverError", "__version__", "compare", "run", "solve"]
+__all__ = ["InputError", "SolverError", "__version__", "compare", "open_store", "run", "solve"]
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "compare": "ductref.api.comparing",
+    "open_store": "ductref.api.datasets",
     "run": "ductref.api.running",
     "solve": "ductref.api.solving",
 }

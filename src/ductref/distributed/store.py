@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import time
 import zipfile
 from bisect import bisect_left
@@ -152,7 +153,7 @@ class Store:
                         name.startswith(PARTIAL)
                         and (folder / name).stat().st_mtime < time.time() - STALE_SECONDS
                     ):
-                        (folder / name).unlink()
+                        shutil.rmtree(folder / name) if (folder / name).is_dir() else (folder / name).unlink()
 
     def _file(self, case_id: str) -> str:
         return f"{self.root}/cases/{case_id[:2]}/{case_id}{SUFFIX}"

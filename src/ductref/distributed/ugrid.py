@@ -1,9 +1,9 @@
 """One result as a Zarr 3 group that follows UGRID. The group is handled as {key: bytes}."""
 
 import json
-import warnings
 from collections.abc import Mapping
 from dataclasses import fields as members
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from ductref.cases.results import Result
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 ROOT = "zarr.json"
+Arrays = dict[str, tuple[Any, tuple[str, ...], dict[str, Any]]]  # name: (values, dimensions, attributes)
+_LEVEL = 1  # of compression
 _RECORD = [member.name for member in members(Result) if member.name != "fields"]
 
 
@@ -23,26 +25,69 @@ def check_format(found: object, what: object) -> None:
 
 
 def encode(result: Result) -> dict[str, bytes]:
+    attributes = {"Conventions": "CF-1.11 UGRID-1.0", **result.to_dict()}
+    stations = result.case.get("stations")
+    return group(attributes, {} if result.fields is None else _arrays(result.fields, stations))
+
+
+def group(attributes: Mapping[str, Any], arrays: Arrays) -> dict[str, bytes]:
+    """A Zarr group with one chunk an array, and consolidated metadata for xarray.
+
+    Zarr's own writer takes 3 ms an array, a seventh of a typical solve in all. So it describes each
+    kind of array once, and the chunks go straight through its codecs.
+    """
+    keys, described = {}, {}
+    for name, (data, dimensions, labels) in arrays.items():
+        chunks = {"name": "regular", "configuration": {"chunk_shape": [max(1, n) for n in data.shape]}}
+        own = {"shape": data.shape, "chunk_grid": chunks, "attributes": labels}
+        described[name] = _description(data.dtype, dimensions) | own
+        keys[f"{name}/{ROOT}"] = json.dumps(described[name]).encode()
+        if data.size:
+            keys[f"{name}/c" + "/0" * data.ndim] = _chunk(data)
+    root = {
+        "zarr_format": 3,
+        "node_type": "group",
+        "attributes": {"ductref_format": FORMAT, **attributes},
+        "consolidated_metadata": {"kind": "inline", "must_understand": False, "metadata": described},
+    }
+    return {ROOT: json.dumps(root).encode(), **keys}
+
+
+@cache
+def _description(dtype: Any, dimensions: tuple[str, ...]) -> dict[str, Any]:
     import zarr
+    from zarr.codecs import BytesCodec, VLenUTF8Codec, ZstdCodec
 
     keys: dict[str, Any] = {}
-    attributes = {"Conventions": "CF-1.11 UGRID-1.0", "ductref_format": FORMAT, **result.to_dict()}
-    store = zarr.storage.MemoryStore(keys)
-    group = zarr.create_group(store, attributes=attributes)
-    if result.fields is not None:
-        for name, (data, dimensions, labels) in _arrays(result.fields, result.case.get("stations")).items():
-            chunks = tuple(max(1, n) for n in data.shape)
-            fill = {"f": float("nan"), "i": -1}[data.dtype.kind]
-            group.create_array(
-                name, data=data, chunks=chunks, dimension_names=dimensions, attributes=labels, fill_value=fill
-            )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # that consolidated metadata is an extension; xarray wants it
-            zarr.consolidate_metadata(store)
-    return {key: buffer.to_bytes() for key, buffer in keys.items()}
+    zarr.create_array(
+        zarr.storage.MemoryStore(keys),
+        shape=(1,) * len(dimensions),
+        dtype=str if dtype.kind == "O" else dtype,
+        dimension_names=dimensions,
+        fill_value={"f": float("nan"), "i": -1, "O": ""}[dtype.kind],
+        serializer=VLenUTF8Codec() if dtype.kind == "O" else BytesCodec(endian="little"),
+        compressors=ZstdCodec(level=_LEVEL),
+        zarr_format=3,
+    )
+    return json.loads(keys[ROOT].to_bytes())
 
 
-def _arrays(fields: "Fields", stations: Any) -> dict[str, tuple[Any, tuple[str, ...], dict[str, Any]]]:
+def _chunk(data: Any) -> bytes:
+    from numcodecs import VLenUTF8, Zstd
+
+    if data.dtype.kind == "O":
+        return Zstd(_LEVEL).encode(VLenUTF8().encode(data.ravel()))
+    return Zstd(_LEVEL).encode(data.astype(data.dtype.newbyteorder("<"), copy=False).tobytes())
+
+
+def memory_store(keys: Mapping[str, bytes]) -> Any:
+    import zarr
+    from zarr.core.buffer import cpu
+
+    return zarr.storage.MemoryStore({key: cpu.Buffer.from_bytes(data) for key, data in keys.items()})
+
+
+def _arrays(fields: "Fields", stations: Any) -> Arrays:
     import numpy as np
 
     topology = {
@@ -57,7 +102,7 @@ def _arrays(fields: "Fields", stations: Any) -> dict[str, tuple[Any, tuple[str, 
         "polar": int(fields.polar),
     }
     connectivity = {"cf_role": "face_node_connectivity", "start_index": 0, "_FillValue": -1}
-    arrays: dict[str, tuple[Any, tuple[str, ...], dict[str, Any]]] = {
+    arrays: Arrays = {
         "mesh": (np.zeros((), dtype=np.int32), (), topology),
         "face_nodes": (fields.cells.astype(np.int32), ("face", "corner"), connectivity),
     }
@@ -92,12 +137,10 @@ def decode(keys: Mapping[str, bytes]) -> Result:
 def _fields(keys: Mapping[str, bytes]) -> "Fields":
     import numpy as np
     import zarr
-    from zarr.core.buffer import cpu
 
     from ductref.cases.fields import Fields
 
-    store = zarr.storage.MemoryStore({key: cpu.Buffer.from_bytes(data) for key, data in keys.items()})
-    group: Any = zarr.open_group(store, mode="r")
+    group: Any = zarr.open_group(memory_store(keys), mode="r")
     topology = group["mesh"].attrs
     names = topology["field_names"].split()
     return Fields(
