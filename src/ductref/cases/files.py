@@ -1,14 +1,14 @@
 """Case files and campaign files: flat TOML, or the same as a mapping."""
 
 import os
-import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from ductref.cases.base import Case, parse_case
-from ductref.cases.registry import case_model
-from ductref.cases.text import decode, read_bytes
+from ductref.cases.registry import PROBLEMS, case_model
+from ductref.cases.text import decode, read_bytes, spelling
+from ductref.cases.typed_toml import parse_toml, parse_value
 from ductref.errors import InputError
 
 Source = Mapping[str, Any] | str | os.PathLike[str]
@@ -24,14 +24,16 @@ def read_parameters(source: Source, overrides: Mapping[str, Any] | None = None) 
         given, folder = dict(source), Path()
     elif isinstance(source, str | os.PathLike):
         path = Path(source)
-        given, folder = _parse_toml(decode(read_bytes(path, MAX_BYTES), str(path)), path), path.parent
+        given, folder = parse_toml(decode(read_bytes(path, MAX_BYTES), str(path)), str(path)), path.parent
     else:
         raise InputError(f"a case is a mapping or a path, not {type(source).__name__}")
-    overrides = overrides or {}
+    given, overrides = (_renamed(keys, ("problem", "sweep")) for keys in (given, overrides or {}))
+    paths: tuple[str, ...] = ()
+    if (problem := overrides.get("problem", given.get("problem"))) is not None:
+        model = case_model(_among(problem, PROBLEMS))
+        given, overrides, paths = respelled(given, model), respelled(overrides, model), model.path_parameters
     if isinstance(sweep := given.get("sweep"), Mapping):
         given["sweep"] = {key: values for key, values in sweep.items() if key not in overrides}
-    problem = overrides.get("problem", given.get("problem"))
-    paths = case_model(problem).path_parameters if problem is not None else ()
     return _anchored(given, paths, folder) | _anchored(overrides, paths, Path())
 
 
@@ -47,17 +49,43 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     key, equals, text = setting.partition("=")
     if not equals:
         raise InputError(f"expected KEY=VALUE, not {setting!r}")
-    try:
-        return key.strip(), tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        return key.strip(), text.strip()
+    return key.strip(), parse_value(text)
 
 
-def _parse_toml(text: str, path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+def respelled(given: Mapping[str, Any], model: type[Case]) -> dict[str, Any]:
+    """Keys, and the names that are their values, as the model spells them."""
+    keys = _renamed(given, model.model_fields)
+    for key, value in keys.items():
+        if key == "sweep" and isinstance(value, Mapping):
+            keys[key] = respelled(value, model)
+        elif key in model.model_fields and isinstance(value, str | list):
+            if names := PROBLEMS if key == "problem" else _choices(model.model_fields[key].annotation):
+                keys[key] = (
+                    [_among(v, names) for v in value] if isinstance(value, list) else _among(value, names)
+                )
+    return keys
+
+
+def _choices(annotation: Any) -> list[str]:
+    """The texts of a Literal, wherever it is in a type."""
+    return (
+        [annotation]
+        if isinstance(annotation, str)
+        else [c for a in get_args(annotation) for c in _choices(a)]
+    )
+
+
+def _among(name: Any, names: Iterable[str]) -> Any:
+    return next((n for n in names if spelling(n) == spelling(name)), name) if isinstance(name, str) else name
+
+
+def _renamed(given: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    renamed = {}
+    for key, value in given.items():
+        if (name := key if key in names else _among(key, names)) in renamed:
+            raise InputError(f"{name} is given twice")
+        renamed[name] = value
+    return renamed
 
 
 def _anchored(given: Mapping[str, Any], paths: tuple[str, ...], folder: Path) -> dict[str, Any]:

@@ -42,3 +42,9 @@ def decode(data: bytes, name: str) -> str:
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError(f"{name} is not a text file")
+
+
+def spelling(name: str) -> str:
+    """A name without what people vary: letter case, and spaces or hyphens for underscores."""
+    name, equals, value = name.strip().casefold().partition("=")
+    return "_".join(name.replace("-", " ").split()) + equals + value.strip()

@@ -1,33 +1,190 @@
-"""`ductref compare`."""
+"""`ductref compare` and `audit`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ductref.cli.shared import AsJson, CaseFile, Settings, Tolerance, parameters, print_json, progress_bar
+from ductref.cli.shared import (
+    AsJson,
+    CaseFile,
+    Settings,
+    Tolerance,
+    parameters,
+    print_json,
+    print_table,
+    printable,
+    progress_bar,
+)
+from ductref.errors import InputError
+
+if TYPE_CHECKING:
+    from ductref.reference.judging.comparison import Comparison
+
+Rtol = Annotated[
+    float, typer.Option(help="The relative difference to allow, beyond half the last printed digit.")
+]
+Reference = Annotated[str | None, typer.Option("--engine", help="The engine of the reference.")]
+StoreFolder = Annotated[Path | None, typer.Option(help="Keep and reuse the reference results here.")]
+Select = Annotated[
+    list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Only the rows with this value; repeatable.")
+]
+Tightest = Annotated[float | None, typer.Option(help="The tightest tolerance to try on an undecided value.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Local processes; default: one a core.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report.")]
+Csv = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every value with its verdict.")]
 
 
 def compare(
     case: CaseFile,
-    against: Annotated[str, typer.Option(help="A table of values.")],
-    rtol: Annotated[float, typer.Option(help="The relative difference to allow.")] = 0.0,
-    store: Annotated[Path | None, typer.Option(help="Keep and reuse the reference results here.")] = None,
+    against: Annotated[
+        str | None, typer.Option(metavar="WHAT", help="A table, an engine's name, or FILE.py:function.")
+    ] = None,
+    against_command: Annotated[
+        str | None,
+        typer.Option(metavar="PROGRAM", help="A program that reads a case and prints values, in JSON."),
+    ] = None,
+    rtol: Rtol = 0.0,
     settings: Settings = None,
     tolerance: Tolerance = None,
+    engine: Reference = None,
+    select: Select = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="THEIRS=OURS", help="Rename a table's column; THEIRS= ignores it; repeatable."),
+    ] = None,
+    study: Annotated[
+        str | None, typer.Option(metavar="NAME=N,N,…", help="Vary a truncation, such as terms=2,4,8,16.")
+    ] = None,
+    timeout: Annotated[
+        float, typer.Option(help="Seconds that a function or program may take a case.")
+    ] = 60.0,
+    tightest: Tightest = None,
+    store: StoreFolder = None,
+    workers: Workers = None,
+    report: Report = None,
+    csv: Csv = None,
     as_json: AsJson = False,
 ) -> None:
-    """Give a verdict on someone else's values."""
+    """Give a verdict on a table, a function, a program or another engine."""
+    given = parameters(case, settings, tolerance)
+    if (against is None) == (against_command is None):
+        raise InputError("give either --against or --against-command")
+    _check_outputs([report, csv], [case, Path((against or "").partition(".py:")[0]), Path(against or "")])
     from ductref.api import comparing
 
-    given = parameters(case, settings, tolerance)
     with progress_bar() as progress:
-        found = comparing.compare(given, against, rtol=rtol, store=store, progress=progress)
+        found = comparing.compare(
+            given,
+            against,
+            command=against_command,
+            rtol=rtol,
+            engine=engine,
+            store=store,
+            select=_grouped(select),
+            columns={name: names[-1] for name, names in _grouped(column).items()},
+            study=_study(study),
+            timeout=timeout,
+            tightest=tightest,
+            workers=workers,
+            progress=progress,
+        )
+    _finish(found, report, csv, as_json)
+
+
+def audit(
+    paper: Annotated[str | None, typer.Argument(help="A published table; without one, list them.")] = None,
+    rtol: Rtol = 0.0,
+    settings: Settings = None,
+    tolerance: Tolerance = None,
+    engine: Reference = None,
+    select: Select = None,
+    tightest: Tightest = None,
+    store: StoreFolder = None,
+    workers: Workers = None,
+    report: Report = None,
+    csv: Csv = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give a verdict on each value of a paper's table, which ships with ductref."""
+    from ductref.cases.files import parse_setting
+    from ductref.reference.published import PAPERS
+
+    if paper is None:
+        if as_json:
+            print_json({name: {"citation": p.citation, "holds": p.holds} for name, p in PAPERS.items()})
+        else:
+            print("\n\n".join(f"{name}\n  {p.citation}\n  {p.holds}" for name, p in PAPERS.items()))
+        return
+    _check_outputs([report, csv], [])
+    from ductref.api import auditing
+
+    overrides = dict(map(parse_setting, settings or ())) | (
+        {} if tolerance is None else {"tolerance": tolerance}
+    )
+    options = {"rtol": rtol, "engine": engine, "store": store, "tightest": tightest, "workers": workers}
+    with progress_bar() as progress:
+        found = auditing.audit(paper, overrides, select=_grouped(select), progress=progress, **options)
+    _finish(found, report, csv, as_json)
+
+
+def _grouped(pairs: list[str] | None) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for pair in pairs or ():
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"expected NAME=VALUE, not {pair!r}")
+        groups.setdefault(name.strip(), []).append(value.strip())
+    return groups
+
+
+def _study(text: str | None) -> dict[str, Any] | None:
+    if text is None:
+        return None
+    name, equals, counts = text.partition("=")
+    try:
+        numbers = [float(n) for n in counts.strip("[] ").split(",")] if equals else [2**k for k in range(7)]
+    except ValueError:
+        raise InputError(f"expected a study such as terms=2,4,8,16, not {text!r}") from None
+    return {name.strip(): [int(n) if n % 1 == 0 else n for n in numbers]}
+
+
+def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:
+    """Fail before a long comparison, and never write over what it reads."""
+    from ductref.distributed.atomic import check_writable
+
+    taken = [path.resolve() for path in inputs]
+    for path, suffixes in zip(outputs, [(".html", ".htm"), (".csv",)], strict=True):
+        if path is None:
+            continue
+        if path.resolve() in taken:
+            raise InputError(f"cannot write {path}: the comparison reads that file")
+        if path.suffix.lower() not in suffixes or path.is_dir():
+            raise InputError(f"cannot write {path}: name a file that ends in {suffixes[0]}")
+        check_writable(path)
+
+
+def _finish(found: "Comparison", report: Path | None, csv: Path | None, as_json: bool) -> None:
+    from ductref.report import comparison_text as text
+
     if as_json:
         print_json(found.to_dict())
     else:
-        print(f"{found.agrees} agree, {found.differs} differ, {found.undecided} undecided")
-    raise typer.Exit(1 if found.differs else 0)
+        print(text.headline(found), printable(text.terms(found)), sep="\n")
+        for title, cells in text.sections(found):
+            print(f"\n{title}")
+            print_table(cells)
+        if remarks := text.remarks(found):
+            print("", *map(printable, remarks), sep="\n")
+    if csv:
+        from ductref.report.comparison_sheet import write_rows
+
+        write_rows(found, csv)
+    if report:
+        from ductref.report.comparison_page import write_page
+
+        write_page(found, report)
+    raise typer.Exit(0 if found.passed else 1)
 
 
-COMMANDS = (compare,)
+COMMANDS = (compare, audit)

@@ -1,51 +1,123 @@
 """Whether someone's value agrees with the reference."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-Verdict = Literal["agrees", "differs", "undecided"]
+from ductref.cases.base import Case
+
+Verdict = Literal["agrees", "differs", "undecided", "failed"]
+VERDICTS: tuple[Verdict, ...] = ("agrees", "differs", "undecided", "failed")
+ROUND_OFF = 1e-14
 
 
-def judge(
-    theirs: float, value: float | None, uncertainty: float | None, rtol: float, slack: float
-) -> Verdict:
-    """`theirs` may be off by rtol, plus `slack`. It is undecided if our uncertainty could tip that."""
-    if value is None:
-        return "undecided"
-    margin = rtol * abs(value) + slack - abs(theirs - value)
-    bar = uncertainty or 0.0
-    return "agrees" if margin >= bar else "differs" if margin < -bar else "undecided"
+@dataclass(frozen=True)
+class Claim:
+    """A value of theirs. None says that it is undefined or, with `failure`, that there is none."""
+
+    case: Case
+    quantity: str
+    theirs: float | None
+    station: float | None = None
+    rounding: float = 0.0  # half the last printed digit
+    uncertainty: float | None = None  # an engine's own
+    failure: str | None = None
+    row: int | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    point: tuple[float, float] | None = None  # where a field has this value
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Our value for a claim."""
+
+    value: float | None
+    uncertainty: float | None = None
+    reason: str | None = None
+    failed: bool = False
+    scale: float | None = None  # what rtol is a share of, if not the value
 
 
 @dataclass(frozen=True)
 class Row:
-    case: dict[str, Any]
+    """One value with its verdict. `allowed` is the difference that still agrees."""
+
+    case: Mapping[str, Any]
     quantity: str
-    theirs: float
+    theirs: float | None
     value: float | None
     uncertainty: float | None
     verdict: Verdict
-
-
-@dataclass(frozen=True)
-class Comparison:
-    rows: list[Row]
-
-    def _count(self, verdict: Verdict) -> int:
-        return sum(row.verdict == verdict for row in self.rows)
-
-    @property
-    def agrees(self) -> int:
-        return self._count("agrees")
+    allowed: float = 0.0
+    station: float | None = None
+    point: tuple[float, float] | None = None
+    their_uncertainty: float | None = None
+    reason: str | None = None
+    row: int | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    scale: float | None = None
+    flag: str | None = None
 
     @property
-    def differs(self) -> int:
-        return self._count("differs")
+    def deviation(self) -> float | None:
+        """Theirs less ours, over ours; for a field, over its largest magnitude."""
+        if self.theirs is None or self.value is None:
+            return None
+        if not (scale := self.scale or self.value):
+            return None if self.theirs else 0.0
+        return max(-1e300, min(1e300, (self.theirs - self.value) / scale))
 
     @property
-    def undecided(self) -> int:
-        return self._count("undecided")
+    def settings(self) -> dict[str, Any]:
+        """What says which value of its quantity this is."""
+        settings = {k: v for k, v in self.case.items() if k not in ("problem", "tolerance", "stations")}
+        return settings if self.station is None else settings | {"station": self.station}
 
     def to_dict(self) -> dict[str, Any]:
-        counts = {"agrees": self.agrees, "differs": self.differs, "undecided": self.undecided}
-        return counts | {"rows": [asdict(row) for row in self.rows]}
+        always = ("case", "quantity", "theirs", "value", "uncertainty", "verdict")
+        record = {k: v for k, v in vars(self).items() if k in always or v not in (None, {})}
+        return record | {"deviation": self.deviation}
+
+
+def judge(difference: float, uncertainty: float, allowed: float) -> Verdict:
+    """It is undecided if our uncertainty could tip it."""
+    margin = allowed - abs(difference)
+    return "agrees" if margin >= uncertainty else "differs" if margin < -uncertainty else "undecided"
+
+
+def verdict_on(claim: Claim, ours: Reference, rtol: float, case: Mapping[str, Any]) -> Row:
+    verdict: Verdict
+    allowed, reason = 0.0, None
+    if claim.failure or ours.failed:
+        verdict, reason = "failed", claim.failure or ours.reason
+    elif claim.theirs is None and ours.value is None:
+        verdict, reason = "agrees", "both are undefined"
+    elif ours.value is None:
+        verdict, reason = "undecided", f"the reference has no value: {ours.reason or 'it is undefined'}"
+    elif claim.theirs is None:
+        # An engine may lose in round-off what the other still resolves.
+        verdict, reason = "differs" if claim.uncertainty is None else "undecided", "theirs is undefined"
+    else:
+        allowed = (rtol + ROUND_OFF) * abs(ours.scale or ours.value) + claim.rounding
+        bar = ours.uncertainty or 0.0
+        if claim.uncertainty is not None:  # two engines agree within both uncertainties
+            allowed, bar = allowed + claim.uncertainty + bar, 0.0
+        verdict = judge(claim.theirs - ours.value, bar, allowed)
+        if ours.uncertainty is None:
+            reason = f"the reference claims no uncertainty: {ours.reason or 'none is known'}"
+    return Row(
+        case,
+        claim.quantity,
+        claim.theirs,
+        ours.value,
+        ours.uncertainty,
+        verdict,
+        allowed=allowed,
+        station=claim.station,
+        point=claim.point,
+        their_uncertainty=claim.uncertainty,
+        reason=reason,
+        row=claim.row,
+        labels=claim.labels,
+        scale=ours.scale,
+    )

@@ -1,0 +1,79 @@
+"""From verdicts to a comparison: what they say together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ductref.api.referee import TIGHTEST, Referee
+from ductref.cases.results import Result
+from ductref.reference.judging.comparison import Comparison, Finding
+from ductref.reference.judging.patterns import factors, misprints
+from ductref.reference.verdicts import Row
+from ductref.version import __version__
+
+_HISTORIES = 4
+
+
+def conclude(
+    rows: list[Row],
+    referee: Referee,
+    against: str,
+    given: Mapping[str, Any],
+    findings: Sequence[Finding] = (),
+    notes: Sequence[str] = (),
+) -> Comparison:
+    from ductref.reference.judging.fields import norms
+    from ductref.reference.judging.ranges import ranges
+
+    rows, found = factors(rows)
+    if rows[0].point is None:
+        rows, slips = misprints(rows) if rows[0].row else (rows, [])
+        found += ranges(rows) + slips
+    results = referee.results
+    comparison = Comparison(
+        rows=rows,
+        against=against,
+        engines=sorted({result.engine for result in results.values()}),
+        rtol=referee.rtol,
+        given=given,
+        findings=[*findings, *found],
+        notes=[*notes, *_advice(rows, referee.unconverged)],
+        unconverged=referee.unconverged,
+        norms=norms(rows),
+        versions={"ductref": __version__} | dict(next((r.versions for r in results.values()), {})),
+    )
+    index = {id(row): k for k, row in enumerate(rows)}
+    worst = [index[id(row)] for row in comparison.worst(_HISTORIES) if row.point is None]
+    histories = [_history(k, rows[k], results[k]) for k in worst if k in results]
+    return replace(comparison, convergence=[history for history in histories if history])
+
+
+def _advice(rows: Sequence[Row], unconverged: int) -> list[str]:
+    notes = []
+    if unconverged:
+        notes.append(f"The reference missed its tolerance, which leaves {unconverged} values undecided.")
+    bars = [
+        (abs(row.theirs - row.value) + row.uncertainty) / scale
+        for row in rows
+        if row.verdict == "undecided" and row.theirs is not None and row.value is not None and row.uncertainty
+        if row.allowed < TIGHTEST * (scale := abs(row.scale or row.value))
+    ]
+    if bars:
+        notes.append(
+            f"{len(bars)} values cannot be told from the reference (they are right to {1.05 * max(bars):.1e}), "
+            "but no difference is allowed, so none can be said to agree: give an rtol."
+        )
+    return notes
+
+
+def _history(index: int, row: Row, result: Result) -> dict[str, Any] | None:
+    counts, values, unit = [], [], ""
+    for level in result.history:
+        value = level.get("values", {}).get(row.quantity)
+        if isinstance(value, list):
+            value = value[0 if row.station is None else result.case["stations"].index(row.station)]
+        unit = next((key for key in level if key != "values"), "")
+        if value is not None and isinstance(level.get(unit), int | float):
+            counts.append(level[unit])
+            values.append(value)
+    return {"row": index, "unit": unit, "counts": counts, "values": values} if len(counts) > 1 else None

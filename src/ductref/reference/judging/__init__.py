@@ -1,0 +1,1 @@
+"""Other people's solvers, and what many verdicts say together."""

@@ -1,0 +1,91 @@
+"""The cells of an xlsx file, as the text that a spreadsheet would show."""
+
+import io
+import re
+import warnings
+import zipfile
+from decimal import Decimal
+from typing import Any
+
+from ductref.errors import InputError
+
+MAX_UNPACKED = 64 * 2**20
+_MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+
+Grid = list[tuple[int, list[str]]]  # (row number, cells)
+
+
+def read_sheets(data: bytes, name: str, most_rows: int, most_columns: int) -> dict[str, Grid]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
+                raise InputError(f"{name} unpacks to more than the limit of {MAX_UNPACKED // 2**20} MiB")
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
+                for only in (True, False)
+            )
+            sheets = {}
+            for sheet, source in zip(values.worksheets, formulas.worksheets, strict=True):
+                grid = _grid(sheet, source, name, most_rows, most_columns)
+                # A streamed sheet does not list its merged cells.
+                _fill_merged(grid, _MERGE.findall(archive.read(sheet._worksheet_path)))
+                sheets[sheet.title] = [(number, cells) for number, cells in grid.items() if any(cells)]
+            return sheets
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{name} is not a readable xlsx workbook ({error}): save it as xlsx or CSV"
+        ) from None
+
+
+def _grid(sheet: Any, source: Any, name: str, most_rows: int, most_columns: int) -> dict[int, list[str]]:
+    grid = {}
+    for stream in (sheet, source):
+        stream.reset_dimensions()  # programs other than Excel often state them wrongly
+    for number, (cells, written) in enumerate(zip(sheet.rows, source.rows, strict=True), 1):
+        if number > 2**20 or len(grid) > most_rows:
+            raise InputError(f"{name} has more than the limit of {most_rows:,} rows")
+        texts = []
+        for cell, formula in zip(cells[: most_columns + 1], written, strict=False):
+            if cell.value is None and formula.data_type == "f" and cell.data_type != "str":
+                raise InputError(
+                    f"{name}, row {number}: the formula in {formula.coordinate} has no saved value; "
+                    "open the workbook in a spreadsheet program and save it"
+                )
+            texts.append(_shown(cell))
+        if any(texts):
+            grid[number] = texts
+    return grid
+
+
+def _shown(cell: Any) -> str:
+    """All the stored digits, and the trailing zeros that the cell's format adds."""
+    value = cell.value
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return "" if value is None else str(value).strip()
+    number = Decimal(f"{value:.15g}")
+    places = re.match(r"[#,]*0\.(0+)(E?)", cell.number_format or "", re.IGNORECASE)
+    if places and number.is_finite():
+        last = (number.adjusted() if places[2] else 0) - len(places[1])
+        if number.adjusted() - 15 < last < int(number.as_tuple().exponent):
+            number = number.quantize(Decimal(1).scaleb(last))
+    text = str(number)
+    # With an exponent, 1.234 cannot be taken for a thousand and more.
+    return text + "E0" if re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text) else text
+
+
+def _fill_merged(grid: dict[int, list[str]], ranges: list[bytes]) -> None:
+    """A cell merged down a column holds for each of its rows."""
+    from openpyxl.utils import range_boundaries
+
+    budget = 16 * len(grid)
+    for merged in ranges:
+        column, top, _, bottom = range_boundaries(merged.decode())
+        if len(grid.get(top, ())) >= column and (budget := budget - min(bottom - top, len(grid))) >= 0:
+            for number in range(top + 1, min(bottom, top + len(grid)) + 1):
+                if len(grid.get(number, ())) >= column:
+                    grid[number][column - 1] = grid[top][column - 1]

@@ -1,0 +1,95 @@
+"""A comparison in words and rows of text, for the terminal, the report and failed assertions."""
+
+from collections.abc import Sequence
+
+from ductref.reference.judging.comparison import Comparison, by_quantity, percent, place
+from ductref.reference.verdicts import VERDICTS, Row
+from ductref.report.numbers import with_uncertainty
+
+Cells = list[list[str]]  # the first row is the heading
+_MOST_OF_A_KIND = 12
+
+
+def headline(found: Comparison) -> str:
+    failed = f", {found.failed} failed" * bool(found.failed)
+    return f"{found.agrees} agree, {found.differs} differ, {found.undecided} undecided{failed}"
+
+
+def terms(found: Comparison) -> str:
+    """What was compared with what, and how strictly."""
+    allowed = [f"rtol {found.rtol:g}"]
+    allowed += ["half the last printed digit"] * bool(found.rows[0].row)
+    allowed += ["both uncertainties"] * any(row.their_uncertainty is not None for row in found.rows)
+    reference = f"the reference ({', '.join(found.engines)})" if found.engines else "the reference"
+    return f"{found.against} against {reference}, within {' plus '.join(allowed)}"
+
+
+def remarks(found: Comparison, most: int = _MOST_OF_A_KIND) -> list[str]:
+    """The findings, a few of each kind, and the notes."""
+    lines = []
+    for kind in dict.fromkeys(finding.kind for finding in found.findings):
+        texts = [finding.text for finding in found.findings if finding.kind == kind]
+        lines += texts[:most] + [f"And {len(texts) - most} more of this kind."] * (len(texts) > most)
+    return [*lines, *found.notes]
+
+
+def row_cells(found: Comparison, rows: Sequence[Row]) -> Cells:
+    cells = [["row", "where", "quantity", "theirs", "reference", "deviation", "verdict", "remark"]]
+    for row in rows:
+        theirs = "" if row.theirs is None else f"{row.theirs:.10g}"
+        cells.append(
+            [
+                str(row.row or ""),
+                place(row, found.varied),
+                row.quantity,
+                _with_bar(row.theirs, row.their_uncertainty) if row.their_uncertainty else theirs,
+                "" if row.verdict == "failed" else _with_bar(row.value, row.uncertainty),
+                percent(row.deviation),
+                row.verdict,
+                f"probable {row.flag}" if row.flag else row.reason or "",
+            ]
+        )
+    used = [k for k in range(len(cells[0])) if any(line[k] for line in cells[1:])]
+    return [[line[k] for k in used] for line in cells]
+
+
+def quantity_cells(found: Comparison) -> Cells:
+    cells = [["quantity", *VERDICTS, "median |deviation|", "largest"]]
+    for name, rows in by_quantity(found.rows).items():
+        deviations = sorted((row.deviation for row in rows if row.deviation is not None), key=abs)
+        sizes = (
+            [percent(abs(deviations[len(deviations) // 2]))[1:], percent(deviations[-1])]
+            if deviations
+            else []
+        )
+        counts = [str(sum(row.verdict == verdict for row in rows)) for verdict in VERDICTS]
+        cells.append([name or "(whole cases)", *counts, *(sizes or ["", ""])])
+    return cells
+
+
+def norm_cells(found: Comparison) -> Cells:
+    cells = [["field", "points", "mean |difference|", "rms", "max", "relative L2", "reference's rms error"]]
+    for name, norms in found.norms.items():
+        points, *sizes = norms.values()
+        cells.append([name, str(points), *(f"{size:.3g}" for size in sizes)])
+    return cells
+
+
+def sections(found: Comparison, most: int = 10) -> list[tuple[str, Cells]]:
+    """The tables that follow the headline, each with its title."""
+    worst, failed = found.worst(most), [row for row in found.rows if row.verdict == "failed"]
+    whole = len(worst) == len(found.rows) - len(failed)
+    tables = [
+        ("By quantity", [] if whole else quantity_cells(found)),
+        ("Difference of the fields", norm_cells(found)),
+        ("Values" if whole else f"The worst {most} values", row_cells(found, worst)),
+        (
+            "Failed" if len(failed) <= most else f"The first {most} that failed",
+            row_cells(found, failed[:most]),
+        ),
+    ]
+    return [(title, cells) for title, cells in tables if len(cells) > 1]
+
+
+def _with_bar(value: float | None, uncertainty: float | None) -> str:
+    return " ± ".join(filter(None, with_uncertainty(value, uncertainty)))
