@@ -68,6 +68,42 @@ class Tube(Case):
     def radiates(self) -> bool:
         return self.optical_thickness > 0
 
+    @property
+    def axial_conduction(self) -> float:
+        """1/Pe², the factor of ∂²/∂X²."""
+        return (1 / self.peclet) ** 2
+
+    @property
+    def absorption(self) -> float:
+        """τ²/N, the factor of G − Θ⁴ in the energy equation."""
+        return self.optical_thickness**2 / (self.conduction_radiation or 1.0)
+
+    @property
+    def extinction(self) -> float:
+        """3τ²/(1 − ω), the factor of G − Θ⁴ in the equation of G."""
+        return 3 * self.optical_thickness**2 / (1 - self.albedo)
+
+    @property
+    def radiative_conduction(self) -> float:
+        """Absorption over extinction: the heat that a gradient of G carries."""
+        return (1 - self.albedo) / (3 * (self.conduction_radiation or math.inf))
+
+    @property
+    def wall_marshak(self) -> float:
+        """−G_ζ/(G − 1) at the wall."""
+        blackness = self.wall_emissivity / (2 - self.wall_emissivity)
+        return 0.75 * self.optical_thickness / (1 - self.albedo) * blackness
+
+    @property
+    def inlet_marshak(self) -> float:
+        """G_X/(G − Θ⁴) at the inlet, over Pe²."""
+        return 1.5 * self.optical_thickness / (1 - self.albedo) / self.peclet
+
+    @property
+    def excess(self) -> float:
+        """Θ = 1 + excess × θ."""
+        return (self.temperature_ratio or 1.0) - 1
+
     def default_tolerance(self) -> float:
         return 1e-3 if self.radiates else 1e-4
 

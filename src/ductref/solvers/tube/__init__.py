@@ -1,0 +1,1 @@
+"""Engine `fv` for the tube and the tube bank."""
