@@ -52,7 +52,8 @@ class Case(BaseModel):
     engines: ClassVar[Mapping[str, Engine]]
     quantities: ClassVar[Mapping[str, str]]  # every name a result can hold, with its definition
     picture: ClassVar[str]  # "module:function", drawing (result, matplotlib figure)
-    mesher: ClassVar[str | None] = None  # "module:function", from a case to a Drawing of its mesh
+    # "module:function", from (case, multiplier) to a Drawing; without one, a solve gives the mesh.
+    mesher: ClassVar[str | None] = None
     path_parameters: ClassVar[tuple[str, ...]] = ()  # these name files, relative to the case file
 
     problem: str

@@ -47,6 +47,12 @@ def grid_fields(
     return Fields(points, cells, values, {}, coordinates, (first, second), polar, mirrors)
 
 
+def cell_blocks(cells: Indices) -> list[tuple[str, Indices]]:
+    """The cells by kind, as meshio takes them."""
+    quads = cells[:, 3] >= 0 if cells.shape[1] == 4 else np.zeros(len(cells), dtype=bool)
+    return [block for block in (("triangle", cells[~quads, :3]), ("quad", cells[quads])) if len(block[1])]
+
+
 def triangles(cells: Indices) -> Indices:
     if cells.shape[1] == 3:
         return cells

@@ -33,6 +33,7 @@ class FinnedAnnulus(Case):
         "nu_flux_wetted": "the same with the heat of all walls, and P for P_h",
     }
     picture: ClassVar[str] = "ductref.report.pictures.cross_section:draw"
+    mesher: ClassVar[str | None] = "ductref.meshes.finned_annulus:drawing"
 
     radius_ratio: float = Field(ge=0.01, le=0.99, description="inner radius over outer radius")
     fin_height: float = Field(ge=0, le=1, description="fin height over the gap")

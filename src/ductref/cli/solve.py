@@ -1,4 +1,4 @@
-"""`ductref solve`."""
+"""The commands for one case: `solve` and `mesh`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -51,6 +51,27 @@ def solve(
     raise typer.Exit(0 if result.converged else 1)
 
 
+def mesh(
+    case: CaseFile,
+    out: Annotated[list[Path], typer.Option(help="A .png, or a mesh such as .msh or .vtu; repeatable.")],
+    settings: Settings = None,
+    refinement: Annotated[int, typer.Option(min=1, max=64, help="Cuts of each coarsest cell's side.")] = 4,
+) -> None:
+    """Write a case's mesh, in any format of meshio's or as a picture."""
+    from ductref.api.meshing import draw_mesh
+    from ductref.cases.files import read_case
+    from ductref.report.mesh_outputs import check_mesh_output, write_mesh
+
+    read = read_case(parameters(case, settings))
+    for path in out:
+        check_mesh_output(path)
+    drawing = draw_mesh(read, refinement)
+    for path in out:
+        write_mesh(drawing, path)
+    walls = f"; walls: {', '.join(drawing.walls)}" if drawing.walls else ""
+    print(printable(f"{len(drawing.points)} nodes, {len(drawing.cells)} cells{walls}"))
+
+
 def _print_result(result: "Result") -> None:
     from ductref.report.numbers import with_uncertainty
 
@@ -67,4 +88,4 @@ def _print_result(result: "Result") -> None:
     print("", printable(", ".join(shown_facts)), *map(printable, result.notes), sep="\n")
 
 
-COMMANDS = (solve,)
+COMMANDS = (solve, mesh)

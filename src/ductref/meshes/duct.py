@@ -7,11 +7,16 @@ import numpy as np
 
 from ductref.cases.duct import Duct
 from ductref.cases.fields import Array, Fields
+from ductref.meshes.corners import find_corners
+from ductref.meshes.drawings import Drawing, block_drawing
 from ductref.meshes.duct_blocks import duct_blocks, has_blocks
 from ductref.meshes.duct_outlines import built_in_outline, polygon_outline
+from ductref.meshes.lattice_family import LatticeFamily
 from ductref.meshes.outlines import triangulate
 from ductref.meshes.remeshing import remeshed
 from ductref.meshes.triangulation import Triangulation, from_blocks
+
+LATTICE_ELONGATION = 0.6  # of the triangles that a second-order scheme subdivides
 
 
 @dataclass(frozen=True)
@@ -24,13 +29,12 @@ class DuctMesh:
     scale: float = 1.0
 
     def by_heating(self) -> tuple[Triangulation, tuple[str, ...]]:
-        """The mesh with as few walls as its heating needs, since a polygon can have hundreds, and those heated."""
+        """The mesh with as few walls as its heating needs (a polygon can have hundreds), and the heated."""
         if self.triangulation.blocks is not None:
             return self.triangulation, self.heated
         heated = set(self.heated)
-        return self.triangulation.renamed(lambda wall: "heated" if wall in heated else "insulated"), (
-            "heated",
-        )
+        merged = self.triangulation.renamed(lambda wall: "heated" if wall in heated else "insulated")
+        return merged, ("heated",)
 
     def in_place(self, fields: Fields) -> Fields:
         return replace(fields, points=self.origin + self.scale * fields.points)
@@ -51,6 +55,16 @@ def duct_mesh(case: Duct, elongation: float, *, whole: bool = False) -> DuctMesh
     if has_blocks(case) and case.shape != "circle":
         return DuctMesh(from_blocks(duct_blocks(case, whole=whole)), heated)
     return DuctMesh(triangulate(built_in_outline(case, whole=whole), elongation), heated)
+
+
+def drawing(case: Duct, multiplier: int) -> Drawing:
+    """The whole cross-section, graded as for `fv`; of parallel plates, a piece."""
+    if has_blocks(case) and case.shape != "circle":
+        return block_drawing(duct_blocks(case, whole=True), multiplier)
+    mesh = duct_mesh(case, LATTICE_ELONGATION, whole=True)
+    base = mesh.triangulation
+    points, lattice = LatticeFamily(base, find_corners(base, mesh.heated)).mesh(multiplier)
+    return Drawing(mesh.origin + mesh.scale * points, lattice.triangles, lattice.walls)
 
 
 def _frame(points: Array) -> tuple[Array, float]:

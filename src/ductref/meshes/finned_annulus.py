@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ductref.cases.finned_annulus import FinnedAnnulus
 from ductref.meshes.blocks import Blocks, Side
+from ductref.meshes.drawings import Drawing, block_drawing
 from ductref.meshes.grading import Axis, Focus
 from ductref.meshes.triangulation import Triangulation, from_blocks
 
@@ -26,6 +27,10 @@ def half_sector(case: FinnedAnnulus) -> Blocks:
 def half_sector_triangles(case: FinnedAnnulus) -> Triangulation:
     """Coarse triangles for high orders, which grade the tip themselves. Fields are shown on graded blocks."""
     return replace(from_blocks(_blocks(case, 1.0, 0.6)), blocks=half_sector(case))
+
+
+def drawing(case: FinnedAnnulus, multiplier: int) -> Drawing:
+    return block_drawing(half_sector(case), multiplier)
 
 
 def _blocks(case: FinnedAnnulus, tip_power: float, weight: float) -> Blocks:

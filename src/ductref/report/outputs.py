@@ -60,6 +60,8 @@ def _write_vtu(result: Result, path: Path) -> None:
     import meshio
     import numpy as np
 
+    from ductref.cases.fields import cell_blocks
+
     if (fields := result.fields) is None:
         raise InputError(f"cannot write {path}: engine {result.engine!r} gives no fields")
     data = {}
@@ -68,9 +70,7 @@ def _write_vtu(result: Result, path: Path) -> None:
             data[name] = values
         else:
             data |= {f"{name}_at_{z!r}": row for z, row in zip(result.case["stations"], values, strict=True)}
-    quads = fields.cells[:, 3] >= 0 if fields.cells.shape[1] == 4 else np.zeros(len(fields.cells), dtype=bool)
-    blocks = [("triangle", fields.cells[~quads, :3]), ("quad", fields.cells[quads])]
-    mesh = meshio.Mesh(np.pad(fields.points, ((0, 0), (0, 1))), [b for b in blocks if len(b[1])], data)
+    mesh = meshio.Mesh(np.pad(fields.points, ((0, 0), (0, 1))), cell_blocks(fields.cells), data)
     with replacing(path) as partial:
         meshio.write(partial, mesh, "vtu")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -53,7 +54,7 @@ def solve_level(case: Duct, section: Section, heated: Collection[str]) -> Level:
         accuracy=max(case.tolerance * 1e-4, 1e-12),
     )
     decay = decay_values(modes)
-    values = {
+    values: dict[str, Any] = {
         "fRe": diameter**2 / (2 * flow.mean),
         "nu_T": decay["nu_T"],
         "nu_H1": diameter / (heated_perimeter * h1_difference),

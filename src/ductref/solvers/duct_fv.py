@@ -6,7 +6,7 @@ from ductref.cases.duct import Duct
 from ductref.cases.results import Solution
 from ductref.errors import InputError
 from ductref.meshes.corners import find_corners
-from ductref.meshes.duct import duct_mesh
+from ductref.meshes.duct import LATTICE_ELONGATION, duct_mesh
 from ductref.meshes.duct_blocks import duct_blocks, has_blocks
 from ductref.meshes.lattice_family import LatticeFamily
 from ductref.solvers import refinement
@@ -15,8 +15,6 @@ from ductref.solvers.dual_section import DualSection
 from ductref.solvers.duct import in_place, quantities, solve_level, with_notes
 from ductref.solvers.refinement import MULTIPLIERS, Level, refine
 from ductref.solvers.uncertainty import LEAST_LEVELS
-
-ELONGATION = 0.6
 
 
 def solve(case: Duct) -> Solution:
@@ -27,7 +25,7 @@ def solve(case: Duct) -> Solution:
             lambda m: solve_level(case, BlockSection(blocks.mesh(m)), heated), case.tolerance, derive=derive
         )
 
-    mesh = duct_mesh(case, ELONGATION)
+    mesh = duct_mesh(case, LATTICE_ELONGATION)
     base, heated = mesh.by_heating()
     family = LatticeFamily(base, find_corners(base, heated))
     if len(family.base.points) * MULTIPLIERS[LEAST_LEVELS - 1] ** 2 > refinement.MAX_CELLS:

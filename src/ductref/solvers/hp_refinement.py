@@ -32,7 +32,7 @@ def refine_hp(
     def level(order: int) -> Level:
         mesh, ungraded = family.mesh(order)
         found = solve_level(ElementSection(mesh, order))
-        noise = {name: found.noise.get(name, 0.0) + ungraded * np.abs(x) for name, x in found.values.items()}
+        noise = {k: np.add(found.noise.get(k, 0.0), ungraded * np.abs(x)) for k, x in found.values.items()}
         return replace(found, noise=noise, diagnostics={"order": order, "triangles": len(mesh.triangles)})
 
     orders = range(2, HIGHEST_ORDER + 1)

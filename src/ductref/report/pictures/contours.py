@@ -27,7 +27,7 @@ def paint(axes: Axes, fields: Fields, values: Array, label: str, colours: str = 
         image = np.where(inside, weights @ values, np.nan).reshape(x.shape)
         filled = axes.contourf(x, y, image, levels, cmap=colours)
     else:
-        for points in _images(fields.points, fields.mirrors):
+        for points in mirror_images(fields.points, fields.mirrors):
             mesh = Triangulation(points[:, 0], points[:, 1], triangles(fields.cells))
             filled = axes.tricontourf(mesh, values, levels, cmap=colours)
     axes.figure.colorbar(filled, ax=axes, label=label, shrink=0.8, format="%.3g")
@@ -42,7 +42,9 @@ def draw_walls(axes: Axes, fields: Fields, velocity: Array) -> None:
     edges, uses = np.unique(np.sort(edges[(velocity[edges] == 0).all(axis=1)]), axis=0, return_counts=True)
     lines = _bent(fields, edges[uses == 1])
     width = 0.8 if fields.mirrors <= 64 else 0.2
-    axes.add_collection(LineCollection(list(np.vstack(_images(lines, fields.mirrors))), color="k", lw=width))
+    axes.add_collection(
+        LineCollection(list(np.vstack(mirror_images(lines, fields.mirrors))), color="k", lw=width)
+    )
     axes.autoscale_view()
 
 
@@ -59,10 +61,10 @@ def _outline(fields: Fields) -> Array:
     assert fields.grid is not None
     row, last = len(fields.grid[1]), len(fields.points) - 1
     ends = np.array([[0, row - 1], [last - row + 1, last]])
-    return np.vstack(_images(_bent(fields, ends), fields.mirrors))
+    return np.vstack(mirror_images(_bent(fields, ends), fields.mirrors))
 
 
-def _images(points: Array, mirrors: int) -> list[Array]:
+def mirror_images(points: Array, mirrors: int) -> list[Array]:
     if not mirrors:
         return [points]
     z = points[..., 0] + 1j * points[..., 1]
