@@ -214,7 +214,8 @@ def _against_code(
 
 def _repeatable(found: Comparison, options: list[tuple[str, object]], engine: str | None) -> Comparison:
     options = [*options, ("rtol", found.rtol or None), ("engine", engine)]
-    return replace(found, arguments=[w for k, v in options if v is not None for w in (f"--{k}", str(v))])
+    words = [word for key, value in options if value is not None for word in (f"--{key}", str(value))]
+    return replace(found, arguments=["compare", "case.toml", *words])
 
 
 def _several(values: object) -> Sequence[Any]:

@@ -49,19 +49,26 @@ def conclude(
 
 
 def _advice(rows: Sequence[Row], unconverged: int) -> list[str]:
-    notes = []
+    """Why values stay undecided, and what would decide them."""
+    notes, hopeless, close = [], [], 0
+    for row in rows:
+        if row.verdict != "undecided" or row.theirs is None or row.value is None or not row.uncertainty:
+            continue
+        if row.allowed < TIGHTEST * (scale := abs(row.scale or row.value)):
+            hopeless.append((abs(row.theirs - row.value) + row.uncertainty) / scale)
+        else:
+            close += 1
     if unconverged:
-        notes.append(f"The reference missed its tolerance, which leaves {unconverged} values undecided.")
-    bars = [
-        (abs(row.theirs - row.value) + row.uncertainty) / scale
-        for row in rows
-        if row.verdict == "undecided" and row.theirs is not None and row.value is not None and row.uncertainty
-        if row.allowed < TIGHTEST * (scale := abs(row.scale or row.value))
-    ]
-    if bars:
+        notes.append(f"Values left undecided because a tolerance was not reached: {unconverged}.")
+    if hopeless:
         notes.append(
-            f"{len(bars)} values cannot be told from the reference (they are right to {1.05 * max(bars):.1e}), "
-            "but no difference is allowed, so none can be said to agree: give an rtol."
+            f"Values that cannot be told from the reference: {len(hopeless)}. They are right to "
+            f"{1.05 * max(hopeless):.1e}, but no difference is allowed, so none can agree: give an rtol."
+        )
+    if close > unconverged:
+        notes.append(
+            f"Values that the reference is not sharp enough to decide: {close - unconverged}. "
+            "A larger rtol or another engine may decide them."
         )
     return notes
 

@@ -51,8 +51,7 @@ def engine_claims(
             if isinstance(solved, Result) and not solved.converged:
                 missed[solved.engine] = missed.get(solved.engine, 0) + 1
     notes = [
-        f"Engine {name} missed the tolerance in {count} of {len(cases)} cases, where its wider uncertainty counts."
-        for name, count in missed.items()
+        f"Engine {name} missed the tolerance in {n} of {len(cases)} cases." for name, n in missed.items()
     ]
     if lone:
         notes.append(f"Only one of the engines gives {', '.join(sorted(lone))}.")
@@ -63,4 +62,5 @@ def claims_of(case: Case, result: Result) -> Iterator[Claim]:
     for name, quantity in result.quantities.items():
         stations = result.case["stations"] if isinstance(quantity.value, list) else [None]
         for station, (value, bar) in zip(stations, quantity.entries(), strict=True):
-            yield Claim(case, name, value, station, uncertainty=bar or 0.0)
+            vague = not quantity.meets(case.tolerance)
+            yield Claim(case, name, value, station, uncertainty=bar or 0.0, vague=vague)

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from ductref.cases.jobs import Job
@@ -73,9 +74,11 @@ class Referee:
                         if isinstance(outcome, Result):
                             self.results[index] = outcome
                 undecided = [rows[index] for index in group if rows[index].verdict == "undecided"]
-                if isinstance(outcome, Result) and not outcome.converged:
+                if isinstance(outcome, str):
+                    continue
+                if not outcome.converged or any(claims[index].vague for index in group):
                     self.unconverged += len(undecided) * first
-                elif isinstance(outcome, Result) and (tolerance := self._tighter(job, undecided)):
+                elif tolerance := self._tighter(job, undecided):
                     again[key] = Job(job.case.replace(tolerance=tolerance), job.engine)
             waiting, first = again, False
         return [rows[index] for index in range(len(claims))]
@@ -111,10 +114,12 @@ def _is_sharper(ours: Reference, row: Row) -> bool:
 def _quantity(result: Result, claim: Claim) -> Reference:
     if (quantity := result.quantities.get(claim.quantity)) is None:
         return Reference(None, reason=f"engine {result.engine} gives no {claim.quantity} for this case")
-    if not isinstance(quantity.value, list):
-        return Reference(quantity.value, next(quantity.entries())[1], quantity.reason)
-    stations = result.case.get("stations", ())
-    if claim.station is None and len(stations) != 1:
-        return Reference(None, reason=f"{claim.quantity} needs one value for each station", failed=True)
-    index = 0 if claim.station is None else stations.index(claim.station)
-    return Reference(*list(quantity.entries())[index], quantity.reason)
+    index = 0
+    if isinstance(quantity.value, list):
+        stations = result.case.get("stations", ())
+        if claim.station is None and len(stations) != 1:
+            return Reference(None, reason=f"{claim.quantity} needs one value for each station", failed=True)
+        index = 0 if claim.station is None else stations.index(claim.station)
+    value, bar = next(islice(quantity.entries(), index, None))
+    vague = not (result.converged or quantity.meets(result.case["tolerance"]))
+    return Reference(value, bar, quantity.reason, vague=vague)

@@ -46,7 +46,9 @@ def engine_ladder(
                 ladder[n].append(Claim(case, "", None, failure=outcome))
             else:
                 ladder[n] += [
-                    replace(c, uncertainty=None) for c in claims_of(case, outcome) if c.theirs is not None
+                    replace(claim, uncertainty=None, vague=False)
+                    for claim in claims_of(case, outcome)
+                    if claim.theirs is not None
                 ]
     return ladder
 

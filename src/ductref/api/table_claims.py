@@ -119,8 +119,10 @@ def with_stations(claims: Sequence[Claim], referee: Referee) -> list[Claim]:
 
     needy, listed = set(), set()
     for name, claim in samples.items():
-        if isinstance(result := probe(claim), Result) and name not in result.quantities:
-            if isinstance(result := probe(extend(claim)), Result) and name in result.quantities:
+        result = probe(claim)
+        if isinstance(result, Result) and name not in result.quantities:
+            result = probe(extend(claim))
+            if isinstance(result, Result) and name in result.quantities:
                 needy.add(name)
         if isinstance(result, Result) and isinstance(getattr(result.quantities.get(name), "value", 0), list):
             listed.add(name)

@@ -59,10 +59,8 @@ def respelled(given: Mapping[str, Any], model: type[Case]) -> dict[str, Any]:
         if key == "sweep" and isinstance(value, Mapping):
             keys[key] = respelled(value, model)
         elif key in model.model_fields and isinstance(value, str | list):
-            if names := PROBLEMS if key == "problem" else _choices(model.model_fields[key].annotation):
-                keys[key] = (
-                    [_among(v, names) for v in value] if isinstance(value, list) else _among(value, names)
-                )
+            names = PROBLEMS if key == "problem" else _choices(model.model_fields[key].annotation)
+            keys[key] = [_among(v, names) for v in value] if isinstance(value, list) else _among(value, names)
     return keys
 
 

@@ -6,27 +6,40 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ductref.cases.fields import Array, Fields, Indices, triangles
+from ductref.errors import InputError
 
-_EDGE = 1e-9  # how far outside a grid, over its extent, still counts as on it
+_EDGE = 1e-9  # how far outside a grid, over its largest coordinate, still counts as on it
 _CHORD = 0.1  # how far outside a triangle, over its height: curved walls bulge past their chords
 _MOST_CANDIDATES = 4096
 
 
-def sample(fields: Fields, points: ArrayLike) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Each field, and its estimated error, at (n, 2) points. Outside the domain they are NaN."""
-    weights, inside = interpolation(fields, np.asarray(points, dtype=float).reshape(-1, 2))
-    values, errors = (
-        {name: np.where(inside, (weights @ nodal.T).T, np.nan) for name, nodal in group.items()}
-        for group in (fields.values, fields.errors)
-    )
-    return values, errors
+def sample(
+    fields: Fields, points: ArrayLike, slack: float = _EDGE
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Each field, and its estimated error, at (…, 2) points. Outside the domain they are NaN."""
+    try:
+        pairs = np.array(points, dtype=float, ndmin=2)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"points must be pairs of numbers: {error}") from None
+    if pairs.shape[-1] != 2:
+        names = ", ".join(fields.coordinates)
+        raise InputError(f"points must be pairs ({names}), in an array of shape (n, 2), not {pairs.shape}")
+    weights, inside = interpolation(fields, pairs.reshape(-1, 2), slack)
+
+    def at_points(nodal: Array) -> Array:
+        found = np.where(inside, (weights @ nodal.T).T, np.nan)
+        return found.reshape(nodal.shape[:-1] + pairs.shape[:-1])
+
+    values = {name: at_points(nodal) for name, nodal in fields.values.items()}
+    return values, {name: at_points(nodal) for name, nodal in fields.errors.items()}
 
 
-def interpolation(fields: Fields, points: Array) -> tuple[sparse.csr_array, np.ndarray]:
+def interpolation(fields: Fields, points: Array, slack: float = _EDGE) -> tuple[sparse.csr_array, np.ndarray]:
     """The matrix from nodal values to `points`, and which of these lie in the domain."""
     finite = np.isfinite(points.sum(axis=1))
     points = _folded(np.where(finite[:, None], points, 0.0), fields.mirrors)
-    nodes, weights, inside = (_on_triangles if fields.grid is None else _on_grid)(fields, points)
+    on_grid = fields.grid is not None
+    nodes, weights, inside = _on_grid(fields, points, slack) if on_grid else _on_triangles(fields, points)
     starts = np.arange(len(points) + 1) * nodes.shape[1]
     shape = (len(points), len(fields.points))
     return sparse.csr_array((weights.ravel(), nodes.ravel(), starts), shape), inside & finite
@@ -40,17 +53,18 @@ def _folded(points: Array, mirrors: int) -> Array:
     return np.hypot(*points.T)[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
 
 
-def _on_grid(fields: Fields, points: Array) -> tuple[Indices, Array, np.ndarray]:
+def _on_grid(fields: Fields, points: Array, slack: float) -> tuple[Indices, Array, np.ndarray]:
     assert fields.grid is not None
-    along = list(points.T)
+    along, margins = list(points.T), [slack * np.abs(axis).max() for axis in fields.grid]
     if fields.polar:
-        start = fields.grid[1][0] - 1e-12
-        along = [np.hypot(*points.T), (np.arctan2(points[:, 1], points[:, 0]) - start) % (2 * np.pi) + start]
+        # The angle's cut lies opposite the middle of the grid.
+        cut = (fields.grid[1][0] + fields.grid[1][-1]) / 2 - np.pi - 1e-12
+        along = [np.hypot(*points.T), (np.arctan2(points[:, 1], points[:, 0]) - cut) % (2 * np.pi) + cut]
+        margins[1] = margins[0] / np.maximum(along[0], 1e-200)
     inside = np.ones(len(points), dtype=bool)
     found = []
-    for axis, x in zip(fields.grid, along, strict=True):
-        slack = _EDGE * (axis[-1] - axis[0])
-        inside &= (x >= axis[0] - slack) & (x <= axis[-1] + slack)
+    for axis, x, margin in zip(fields.grid, along, margins, strict=True):
+        inside &= (x >= axis[0] - margin) & (x <= axis[-1] + margin)
         place = np.interp(x, axis, np.arange(len(axis)))
         cell = np.minimum(place.astype(int), len(axis) - 2)
         found.append((cell, place - cell))

@@ -12,8 +12,6 @@ from ductref.cli.shared import (
     Tolerance,
     parameters,
     print_json,
-    print_table,
-    printable,
     progress_bar,
 )
 from ductref.errors import InputError
@@ -112,9 +110,9 @@ def audit(
 
     if paper is None:
         if as_json:
-            print_json({name: {"citation": p.citation, "holds": p.holds} for name, p in PAPERS.items()})
+            print_json({name: {"citation": p.citation, "contents": p.contents} for name, p in PAPERS.items()})
         else:
-            print("\n\n".join(f"{name}\n  {p.citation}\n  {p.holds}" for name, p in PAPERS.items()))
+            print("\n\n".join(f"{name}\n  {p.citation}\n  {p.contents}" for name, p in PAPERS.items()))
         return
     _check_outputs([report, csv], [])
     from ductref.api import auditing
@@ -165,17 +163,12 @@ def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:
 
 
 def _finish(found: "Comparison", report: Path | None, csv: Path | None, as_json: bool) -> None:
-    from ductref.report import comparison_text as text
+    from ductref.report.comparison_text import summary
 
     if as_json:
         print_json(found.to_dict())
     else:
-        print(text.headline(found), printable(text.terms(found)), sep="\n")
-        for title, cells in text.sections(found):
-            print(f"\n{title}")
-            print_table(cells)
-        if remarks := text.remarks(found):
-            print("", *map(printable, remarks), sep="\n")
+        print(summary(found))
     if csv:
         from ductref.report.comparison_sheet import write_rows
 

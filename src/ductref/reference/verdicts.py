@@ -21,6 +21,7 @@ class Claim:
     station: float | None = None
     rounding: float = 0.0  # half the last printed digit
     uncertainty: float | None = None  # an engine's own
+    vague: bool = False  # that uncertainty misses the tolerance
     failure: str | None = None
     row: int | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
@@ -35,6 +36,7 @@ class Reference:
     uncertainty: float | None = None
     reason: str | None = None
     failed: bool = False
+    vague: bool = False  # the uncertainty misses the tolerance
     scale: float | None = None  # what rtol is a share of, if not the value
 
 
@@ -49,6 +51,7 @@ class Row:
     uncertainty: float | None
     verdict: Verdict
     allowed: float = 0.0
+    rounding: float | None = None  # half the last printed digit of theirs
     station: float | None = None
     point: tuple[float, float] | None = None
     their_uncertainty: float | None = None
@@ -99,9 +102,10 @@ def verdict_on(claim: Claim, ours: Reference, rtol: float, case: Mapping[str, An
         verdict, reason = "differs" if claim.uncertainty is None else "undecided", "theirs is undefined"
     else:
         allowed = (rtol + ROUND_OFF) * abs(ours.scale or ours.value) + claim.rounding
-        bar = ours.uncertainty or 0.0
-        if claim.uncertainty is not None:  # two engines agree within both uncertainties
-            allowed, bar = allowed + claim.uncertainty + bar, 0.0
+        bar = (ours.uncertainty or 0.0) + (claim.uncertainty or 0.0)
+        # Two engines agree within both uncertainties, unless those are too wide to mean much.
+        if claim.uncertainty is not None and not (claim.vague or ours.vague):
+            allowed, bar = allowed + bar, 0.0
         verdict = judge(claim.theirs - ours.value, bar, allowed)
         if ours.uncertainty is None:
             reason = f"the reference claims no uncertainty: {ours.reason or 'none is known'}"
@@ -113,6 +117,7 @@ def verdict_on(claim: Claim, ours: Reference, rtol: float, case: Mapping[str, An
         ours.uncertainty,
         verdict,
         allowed=allowed,
+        rounding=claim.rounding or None,
         station=claim.station,
         point=claim.point,
         their_uncertainty=claim.uncertainty,

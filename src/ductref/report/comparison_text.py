@@ -1,18 +1,50 @@
 """A comparison in words and rows of text, for the terminal, the report and failed assertions."""
 
+import math
 from collections.abc import Sequence
 
 from ductref.reference.judging.comparison import Comparison, by_quantity, percent, place
-from ductref.reference.verdicts import VERDICTS, Row
+from ductref.reference.verdicts import VERDICTS, Row, Verdict
 from ductref.report.numbers import with_uncertainty
 
 Cells = list[list[str]]  # the first row is the heading
 _MOST_OF_A_KIND = 12
+_WORDS: dict[Verdict, tuple[str, str]] = {
+    "differs": ("differs", "differ"),
+    "failed": ("failed", "failed"),
+    "undecided": ("is undecided", "are undecided"),
+}
+_SHARES = (0.001, 0.01, 0.02, 0.05)
 
 
 def headline(found: Comparison) -> str:
     failed = f", {found.failed} failed" * bool(found.failed)
     return f"{found.agrees} agree, {found.differs} differ, {found.undecided} undecided{failed}"
+
+
+def overall(found: Comparison) -> tuple[Verdict, str]:
+    """The one verdict on the whole, and the same in words."""
+    total = len(found.rows)
+    for verdict, (one, several) in _WORDS.items():
+        if count := found.count(verdict):
+            return verdict, f"{count:,} of {total:,} value{'s' * (total > 1)} {several if count > 1 else one}"
+    return "agrees", f"All {total:,} values agree" if total > 1 else "The value agrees"
+
+
+def shares(found: Comparison) -> str:
+    """How near the values come, whatever their verdicts."""
+    if found.differs < _MOST_OF_A_KIND:
+        return ""
+    counts = ", ".join(f"{found.within(share):,} within {100 * share:g}%" for share in _SHARES)
+    return f"Of {len(found.rows):,} values: {counts}."
+
+
+def summary(found: Comparison) -> str:
+    """All that a terminal shows."""
+    blocks = [[headline(found), terms(found), shares(found)]]
+    blocks += [[title, *_aligned(cells)] for title, cells in sections(found)]
+    blocks.append(remarks(found))
+    return "\n\n".join("\n".join(_printable(line) for line in block if line) for block in blocks if block)
 
 
 def terms(found: Comparison) -> str:
@@ -36,13 +68,12 @@ def remarks(found: Comparison, most: int = _MOST_OF_A_KIND) -> list[str]:
 def row_cells(found: Comparison, rows: Sequence[Row]) -> Cells:
     cells = [["row", "where", "quantity", "theirs", "reference", "deviation", "verdict", "remark"]]
     for row in rows:
-        theirs = "" if row.theirs is None else f"{row.theirs:.10g}"
         cells.append(
             [
                 str(row.row or ""),
                 place(row, found.varied),
                 row.quantity,
-                _with_bar(row.theirs, row.their_uncertainty) if row.their_uncertainty else theirs,
+                _theirs(row),
                 "" if row.verdict == "failed" else _with_bar(row.value, row.uncertainty),
                 percent(row.deviation),
                 row.verdict,
@@ -91,5 +122,25 @@ def sections(found: Comparison, most: int = 10) -> list[tuple[str, Cells]]:
     return [(title, cells) for title, cells in tables if len(cells) > 1]
 
 
+def _theirs(row: Row) -> str:
+    if row.theirs is None:
+        return ""
+    if row.their_uncertainty:
+        return _with_bar(row.theirs, row.their_uncertainty)
+    if row.rounding and 1e-10 < row.rounding < 1 and abs(row.theirs) < 1e10:  # as it was printed
+        return f"{row.theirs:.{round(-math.log10(2 * row.rounding))}f}"
+    return f"{row.theirs:.10g}"
+
+
 def _with_bar(value: float | None, uncertainty: float | None) -> str:
     return " ± ".join(filter(None, with_uncertainty(value, uncertainty)))
+
+
+def _aligned(cells: Cells) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
+
+
+def _printable(line: str) -> str:
+    """Without the control characters that a terminal would obey."""
+    return line if line.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)

@@ -35,7 +35,7 @@ class Comparison:
     # How the reference converged on the worst values: {"row": index, "counts", "unit", "values"}.
     convergence: Sequence[Mapping[str, Any]] = ()
     versions: Mapping[str, str] = field(default_factory=dict)
-    arguments: Sequence[str] = ()  # those of `ductref compare CASE.toml` that repeat it
+    arguments: Sequence[str] = ()  # those of `ductref` that repeat it, with `given` as case.toml
 
     def count(self, verdict: Verdict) -> int:
         return sum(row.verdict == verdict for row in self.rows)

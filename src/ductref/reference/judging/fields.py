@@ -10,12 +10,14 @@ from ductref.cases.sampling import sample
 from ductref.reference.judging.comparison import by_quantity
 from ductref.reference.verdicts import Claim, Reference, Row
 
+_ROUNDED = 1e-4  # a point of a wall, printed to four decimals, may lie so far outside
+
 
 def sampled(result: Result, claims: Sequence[Claim]) -> list[Reference]:
     """The field at each claim's point. A field has zeros, so rtol is a share of its largest magnitude."""
     if (fields := result.fields) is None:
         return [Reference(None, reason="the result has no fields", failed=True)] * len(claims)
-    values, errors = sample(fields, np.array([claim.point for claim in claims]))
+    values, errors = sample(fields, np.array([claim.point for claim in claims]), _ROUNDED)
     largest = {name: np.nanmax(np.abs(nodal), axis=-1) for name, nodal in fields.values.items()}
     stations = {station: k for k, station in enumerate(result.case.get("stations", ()))}
     found = []

@@ -34,8 +34,8 @@ def factors(rows: Sequence[Row]) -> tuple[list[Row], list[Finding]]:
         if len(near) >= _MOST * len(judged):
             flags |= dict.fromkeys(near, "convention")
             text = (
-                f"{name} is {factor:g} times the reference in {len(near)} of {len(judged)} values: probably a "
-                f"difference of convention ({_CONVENTIONS[factor]})."
+                f"{name} is {factor:g} times the reference in {len(near)} of {len(judged)} values: "
+                f"probably a difference of convention ({_CONVENTIONS[factor]})."
             )
             findings.append(Finding("convention", name, text, {"factor": factor}))
         elif len(ratios) >= 3 and spread <= 0.1 * min(abs(middle - 1), abs(middle)):
@@ -67,8 +67,8 @@ def misprints(rows: Sequence[Row]) -> tuple[list[Row], list[Finding]]:
         Finding(
             "misprint",
             row.quantity,
-            f"Probable misprint in row {row.row}: {row.quantity} = {row.theirs:.10g} at {place(row, names)} is "
-            f"{percent(row.deviation)} off, and its neighbours are not; the reference is {row.value:.6g}.",
+            f"Probable misprint in row {row.row}: {row.quantity} = {row.theirs:.10g} at {place(row, names)} "
+            f"is {percent(row.deviation)} off, unlike its neighbours; the reference is {row.value:.5g}.",
             {"row": row.row},
         )
         for row in sorted(lone.values(), key=lambda row: -abs(row.deviation or 0))

@@ -34,10 +34,9 @@ def ranges(rows: Sequence[Row]) -> list[Finding]:
         box = {axis: _extent(*ranked, inside) for axis, ranked in axes.items()}
         undecided = sum(row.verdict == "undecided" for row, kept in zip(group, inside, strict=True) if kept)
         limits = ", ".join(_worded(axis, box[axis], axes[axis][2]) for axis in names if box[axis])
-        text = (
-            f"{name} {'shows no difference' if undecided else 'holds'} {'for' if bad.any() else 'throughout'} "
-            f"{limits} ({inside.sum()} of {len(group)} values{f', {undecided} undecided' * bool(undecided)})."
-        )
+        count = f"{inside.sum()} of {len(group)} values" + f", {undecided} undecided" * bool(undecided)
+        holds = "shows no difference" if undecided else "holds"
+        text = f"{name} {holds} {'for' if bad.any() else 'throughout'} {limits} ({count})."
         findings.append(Finding("range", name, text, {"range": box, "values": int(inside.sum())}))
     return findings
 

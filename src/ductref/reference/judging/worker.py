@@ -1,4 +1,4 @@
-"""The process that holds a user's function: `python -m ... FILE NAME`, then a line of JSON each way a case."""
+"""The process that holds a user's function. It gets FILE and NAME, then trades a line of JSON a case."""
 
 import json
 import os
