@@ -27,7 +27,9 @@ class Axis:
 class Row(dict[str, Any]):
     """A row of a table of cases that knows where it came from."""
 
-    origin = ""
+    def __init__(self, parameters: Mapping[str, Any], origin: str) -> None:
+        super().__init__(parameters)
+        self.origin = origin
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,9 @@ def _table(rows: Any) -> Axis:
     if not isinstance(rows, list | tuple) or not rows or not all(isinstance(row, Mapping) for row in rows):
         raise InputError(f"sweep.{TABLE} must be a list of one case or more, each a table of parameters")
     names = tuple(dict.fromkeys(name for row in rows for name in row))
-    return Axis(names, len(rows), rows.__getitem__, lambda k: getattr(rows[k], "origin", f"row {k + 1}"))
+    return Axis(
+        names, len(rows), rows.__getitem__, lambda k: getattr(rows[k], "origin", "") or f"row {k + 1}"
+    )
 
 
 def _span(where: str, given: Mapping[str, Any], more: tuple[str, ...]) -> _Span:

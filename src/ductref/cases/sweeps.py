@@ -46,6 +46,8 @@ def expand(campaign: Mapping[str, Any], *, max_cases: int = MAX_CASES) -> Sweep:
     fixed = dict(campaign)
     axes = _axes(fixed.pop("sweep", {}), fixed.get("problem"))
     swept = [name for axis in axes for name in axis.names]
+    if "problem" in swept:
+        swept.remove("problem")  # a table may repeat it, as an export does
     if twice := [name for name in swept if swept.count(name) > 1]:
         raise InputError(f"{twice[0]} is swept twice")
     if (total := math.prod(axis.count for axis in axes)) > max_cases:
@@ -60,6 +62,8 @@ def expand(campaign: Mapping[str, Any], *, max_cases: int = MAX_CASES) -> Sweep:
             if axis.label:
                 places.append(axis.label(place))
         try:
+            if given.get("problem") != fixed.get("problem"):
+                raise InputError(f"its problem is not the campaign's {fixed['problem']!r}")
             return parse_case(given)
         except InputError as error:
             raise InputError(": ".join([*places, str(error)])) from None

@@ -1,69 +1,166 @@
-"""`ductref run`, `status` and `export`."""
+"""`ductref run` and `submit`."""
 
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ductref.cli.shared import (
-    AsJson,
-    EngineName,
-    Settings,
-    Tolerance,
-    parameters,
-    print_json,
-    printable,
-    progress_bar,
-)
+from ductref.cli import stores
+from ductref.cli.shared import AsJson, EngineName, Settings, Tolerance, print_json, printable, progress_bar
+from ductref.errors import InputError
 
-if TYPE_CHECKING:
-    from ductref.distributed.campaign import Tally
-
-StoreFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A store.")]
+Campaign = Annotated[
+    Path, typer.Argument(metavar="CAMPAIGN.toml", help="A case file with a sweep.", readable=False)
+]
+StoreOption = Annotated[
+    Path, typer.Option(metavar="DIR", help="The folder that keeps the results.", readable=False)
+]
+RetryFailed = Annotated[bool, typer.Option("--retry-failed", help="Run the cases that failed before, too.")]
+CaseSeconds = Annotated[float | None, typer.Option(help="Time limit of a case; default: 1800.")]
+CaseMemory = Annotated[str | None, typer.Option(metavar="SIZE", help="Memory limit of a case, such as 4GB.")]
+_KINDS = typer.Option(metavar="KIND", help="Use batch jobs: slurm, pbs, sge, lsf or htcondor.")
+Jobs = Annotated[int | None, typer.Option(help="Batch jobs at a time; default: 1.")]
+Cores = Annotated[int | None, typer.Option(help="Cores of a job, each solving one case at a time.")]
+Memory = Annotated[str | None, typer.Option(metavar="SIZE", help="Memory of a job; default: 2GiB a core.")]
+Walltime = Annotated[str | None, typer.Option(metavar="HH:MM:SS", help="Wall time of a job.")]
+QueueName = Annotated[str | None, typer.Option(metavar="NAME", help="The jobs' queue or partition.")]
+Account = Annotated[str | None, typer.Option(metavar="NAME", help="The jobs' account or project.")]
+Interface = Annotated[str | None, typer.Option(metavar="NAME", help="The cluster's network, such as ib0.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Print the job script, and start nothing.")]
+_JOB_OPTIONS = ("jobs", "cores", "memory", "walltime", "queue", "account", "interface")
 
 
 def run(
-    campaign: Annotated[Path, typer.Argument(metavar="CAMPAIGN.toml", help="A case file with a sweep.")],
-    store: Annotated[Path, typer.Option(help="The folder that keeps the results.")],
+    context: typer.Context,
+    campaign: Campaign,
+    store: StoreOption,
     settings: Settings = None,
     tolerance: Tolerance = None,
     engine: EngineName = None,
-    workers: Annotated[int | None, typer.Option(min=1, help="Local processes; default: one a core.")] = None,
+    workers: Annotated[int | None, typer.Option(help="Local processes; default: one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Join a Dask cluster.")] = None,
+    cluster: Annotated[str | None, _KINDS] = None,
+    jobs: Jobs = None,
+    cores: Cores = None,
+    memory: Memory = None,
+    walltime: Walltime = None,
+    queue: QueueName = None,
+    account: Account = None,
+    interface: Interface = None,
+    dry_run: DryRun = False,
+    retry_failed: RetryFailed = False,
+    case_seconds: CaseSeconds = None,
+    case_memory: CaseMemory = None,
     as_json: AsJson = False,
 ) -> None:
     """Solve a campaign into a store, reusing what is there."""
     from ductref.api import running
+    from ductref.distributed.store import LOGS
 
-    given = parameters(campaign, settings, tolerance)
-    with progress_bar() as progress:
-        tally = running.run(given, store, engine=engine, workers=workers, progress=progress)
-    _finish(tally, as_json)
+    given = _read(campaign, settings, tolerance)
+    options = {name: context.params[name] for name in _JOB_OPTIONS}
+    if dry_run:
+        if (batch := running.chosen_queue(workers, cluster, options, scheduler)) is None:
+            raise InputError("--dry-run prints a job script: name a cluster too, such as --cluster slurm")
+        running.jobs_of(given, engine)
+        return _print_script(batch.job(store.absolute() / LOGS).job_script(), as_json)
+    with _interruptible(), progress_bar() as progress:
+        tally = running.run(
+            given,
+            store,
+            engine=engine,
+            workers=workers,
+            cluster=cluster,
+            cluster_options=options,
+            scheduler=scheduler,
+            retry_failed=retry_failed,
+            case_seconds=case_seconds,
+            case_memory=case_memory,
+            progress=progress,
+        )
+    stores.conclude(tally, as_json)
 
 
-def status(store: StoreFolder, as_json: AsJson = False) -> None:
-    """Show how far a store's latest campaign has come."""
-    from ductref.distributed import campaign
-    from ductref.distributed.store import Store
+def submit(
+    context: typer.Context,
+    campaign: Campaign,
+    store: StoreOption,
+    settings: Settings = None,
+    tolerance: Tolerance = None,
+    engine: EngineName = None,
+    cluster: Annotated[str, _KINDS] = "slurm",
+    jobs: Jobs = None,
+    cores: Cores = None,
+    memory: Memory = None,
+    walltime: Walltime = None,
+    driver_walltime: Annotated[
+        str | None, typer.Option(metavar="HH:MM:SS", help="For the whole campaign; default: --walltime.")
+    ] = None,
+    queue: QueueName = None,
+    account: Account = None,
+    interface: Interface = None,
+    dry_run: DryRun = False,
+    retry_failed: RetryFailed = False,
+    case_seconds: CaseSeconds = None,
+    case_memory: CaseMemory = None,
+    as_json: AsJson = False,
+) -> None:
+    """Send 'ductref run' itself to the batch system, so that you can log out."""
+    from ductref.api import running, submitting
 
-    _finish(campaign.status(Store(store)), as_json)
-
-
-def export(store: StoreFolder, csv: Annotated[Path, typer.Option(help="The file to write.")]) -> None:
-    """Write every value in a store as a table."""
-    from ductref.distributed.store import Store
-    from ductref.report.export import export_csv
-
-    print(f"{export_csv(Store(store), csv)} rows written to {printable(csv)}")
-
-
-def _finish(tally: "Tally", as_json: bool) -> None:
-    if as_json:
-        print_json(tally.to_dict())
+    given = _read(campaign, settings, tolerance)
+    batch = running.chosen_queue(None, cluster, {name: context.params[name] for name in _JOB_OPTIONS}, None)
+    assert batch
+    running.limits_of(case_seconds, case_memory)
+    limits = {"seconds": case_seconds, "memory": case_memory}
+    arguments = [f"--case-{name}={value}" for name, value in limits.items() if value is not None]
+    arguments += ["--retry-failed"] * retry_failed
+    answer = submitting.submit(
+        given, store, engine, batch, walltime=driver_walltime, arguments=arguments, dry_run=dry_run
+    )
+    if dry_run:
+        _print_script(answer, as_json)
+    elif as_json:
+        print_json({"job": answer})
     else:
-        print(f"{tally.total} cases: {tally.solved} solved, {tally.reused} reused, {tally.failed} failed")
-        for failure in tally.failures[:10]:
-            print(printable(f"failed: {failure['case']}: {failure['reason']}"))
-    raise typer.Exit(1 if tally.failed or tally.unconverged else 0)
+        print(printable(f"Submitted job {answer}. Follow it with: ductref status {store}"))
 
 
-COMMANDS = (run, status, export)
+def _read(campaign: Path, settings: list[str] | None, tolerance: float | None) -> dict[str, Any]:
+    from ductref.api.campaign_files import read_campaign
+    from ductref.cases.files import parse_setting
+
+    overrides = dict(map(parse_setting, settings or ()))
+    return read_campaign(campaign, overrides | ({} if tolerance is None else {"tolerance": tolerance}))
+
+
+def _print_script(script: str, as_json: bool) -> None:
+    print_json({"script": script}) if as_json else print(script.rstrip())
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Take a batch system's SIGTERM and a closed terminal as Ctrl-C, so that our jobs are cancelled."""
+    received = []
+
+    def stop(number: int, frame: object) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    with ExitStack() as stack:
+        for name in ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ():
+            if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+                stack.callback(signal.signal, number, signal.signal(number, stop))
+        try:
+            yield
+        except KeyboardInterrupt:
+            print("ductref: stopped; finished cases are kept, and the same command goes on", file=sys.stderr)
+            raise typer.Exit(128 + (received[0] if received else signal.SIGINT)) from None
+
+
+COMMANDS = (run, submit, *stores.COMMANDS)

@@ -6,8 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ductref.cases.jobs import Job
 from ductref.distributed import manifest
@@ -16,6 +15,7 @@ from ductref.distributed.backlog import Backlog
 from ductref.distributed.clusters import cores, local_client
 from ductref.distributed.solving import Outcome, solve_into
 from ductref.distributed.store import Failure, Store
+from ductref.distributed.tally import Tally
 from ductref.distributed.worker import POLL_SECONDS, Limits
 from ductref.errors import InputError
 from ductref.version import __version__
@@ -30,31 +30,6 @@ Launch = Callable[[int], AbstractContextManager[tuple["Client", Callable[[], Non
 HANDFUL = 4  # so few cases are solved sooner than a cluster starts
 
 log = logging.getLogger("ductref")
-
-
-@dataclass
-class Tally:
-    """total = solved + reused + failed + pending.
-
-    `unconverged` counts those of the solved and reused cases that missed their tolerance.
-    Each of `failures` has the `id`, `case`, `engine` and `reason` of a failed case.
-    """
-
-    total: int = 0
-    solved: int = 0
-    reused: int = 0
-    failed: int = 0
-    unconverged: int = 0
-    failures: list[Failure] = field(default_factory=list, repr=False)
-
-    @property
-    def pending(self) -> int:
-        return self.total - self.solved - self.reused - self.failed
-
-    def to_dict(self) -> dict[str, Any]:
-        counts = asdict(self)
-        failures = counts.pop("failures")
-        return counts | {"pending": self.pending, "failures": failures}
 
 
 def run_jobs(
@@ -77,11 +52,10 @@ def run_jobs(
     Once `cancel` is set, the tally returns with the rest pending. With `swept` or `record`, the jobs
     become the store's latest campaign, which `status` and `open_store` describe.
     """
-    if workers is not None and (isinstance(workers, bool) or not isinstance(workers, int) or workers < 1):
-        raise InputError(f"workers = {workers!r}: give a whole number, 1 or more")
+    check_workers(workers)
 
     def report(outcome: Outcome, reused: bool) -> None:
-        _count(tally, outcome, reused)
+        tally.count(outcome, reused)
         if progress:
             progress(tally.total - tally.pending, tally.total)
 
@@ -112,6 +86,11 @@ def run_jobs(
     return tally
 
 
+def check_workers(workers: object) -> None:
+    if workers is not None and (type(workers) is not int or workers < 1):
+        raise InputError(f"workers = {workers!r}: give a whole number, 1 or more")
+
+
 def plan(
     jobs: Sequence[Job], store: Store, swept: Sequence[str] | None, retry_failed: bool
 ) -> tuple[Tally, list[int]]:
@@ -128,9 +107,9 @@ def plan(
                 tally.total += 1
                 failure = failures.get(case_id)
                 if found:
-                    _count(tally, found[1], reused=True)
-                elif failure and not retry_failed and failure["version"] == __version__:
-                    _count(tally, failure, reused=True)
+                    tally.count(found[1], reused=True)
+                elif failure and not retry_failed and _stands(failure):
+                    tally.count(failure, reused=True)
                 else:
                     waiting.append(index)
                     if failure:
@@ -149,31 +128,9 @@ def plan(
     return tally, waiting
 
 
-def status(store: Store) -> Tally:
-    """How far the latest campaign has come, from the files themselves; without one, all of the store."""
-    tally, catalogue, failures = Tally(), store.catalogue(), store.failures()
-    with manifest.read(store) as campaign:
-        if campaign:
-            cases = {entry.id: entry.new for entry in campaign[1]}
-        else:
-            cases = dict.fromkeys([*catalogue.ids, *failures], True)
-    tally.total = len(cases)
-    for case_id, new in cases.items():
-        if found := store.serving(case_id, catalogue):
-            _count(tally, found[1], reused=not new)
-        elif case_id in failures:
-            _count(tally, failures[case_id], reused=False)
-    return tally
-
-
-def _count(tally: Tally, outcome: Outcome, reused: bool) -> None:
-    if isinstance(outcome, bool):
-        tally.reused += reused
-        tally.solved += not reused
-        tally.unconverged += not outcome
-    else:
-        tally.failed += 1
-        tally.failures.append(outcome)
+def _stands(failure: Failure) -> bool:
+    """A missing library may have been installed since, or ductref upgraded."""
+    return failure["cause"] != "input" and failure["version"] == __version__
 
 
 def _solve_here(backlog: Backlog, store: Store, go_on: Callable[[], bool]) -> None:

@@ -113,7 +113,7 @@ class Dispatcher:
                 self._send([job])
             else:
                 reason = "its workers died again and again: a job's memory or wall time may be too small"
-                self._backlog.finish(job, fail(job, self._store, reason))
+                self._backlog.finish(job, fail(job, self._store, "process", reason))
 
 
 def _lost_cluster() -> SolverError:

@@ -12,7 +12,7 @@ from typing import BinaryIO
 
 from ductref.cases.jobs import Job
 from ductref.distributed.atomic import writing
-from ductref.distributed.store import DamagedCase, Failure, Store
+from ductref.distributed.store import Cause, DamagedCase, Failure, Store
 from ductref.errors import InputError, SolverError
 
 Outcome = bool | Failure  # whether the case converged, or why it has no result
@@ -34,20 +34,20 @@ def solve_into(job: Job, store: Store) -> Outcome:
         if Job(job.case, job.engine).key != job.key:
             raise InputError("its file or its engine changed while the campaign ran")
     except (InputError, SolverError) as error:
-        return fail(job, store, str(error))
+        return fail(job, store, "input" if isinstance(error, InputError) else "solver", str(error))
     except (Exception, SystemExit) as error:
-        return fail(job, store, f"{type(error).__name__}: {error}")
+        return fail(job, store, "solver", f"{type(error).__name__}: {error}")
     with writing(f"the store {store.root}"):
         try:
             store.put(job, result)
         except (TypeError, ValueError) as error:
-            return fail(job, store, f"its result cannot be stored: {error}")
+            return fail(job, store, "solver", f"its result cannot be stored: {error}")
     return result.converged
 
 
-def fail(job: Job, store: Store, reason: str) -> Failure:
+def fail(job: Job, store: Store, cause: Cause, reason: str) -> Failure:
     with writing(f"the store {store.root}"):
-        return store.put_failure(job, reason)
+        return store.put_failure(job, cause, reason)
 
 
 def serve() -> None:

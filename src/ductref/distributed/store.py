@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Literal
 
 from ductref.cases.jobs import Job
 from ductref.cases.results import Result
@@ -22,10 +22,14 @@ from ductref.version import __version__
 
 MARKER = "ductref.json"
 SUFFIX = ".zarr.zip"
+DAMAGED = "damaged"
+LOGS = "logs"
 CASE_ID = re.compile(r"[0-9a-f]{32}-\d(\.\d+)?(e-\d+)?")
 STALE_SECONDS = 3600  # no write takes this long, so an older partial file has lost its writer
 
-Failure = dict[str, Any]  # id, case, engine, reason, version
+Failure = dict[str, Any]  # id, case, engine, cause, reason, version
+# What was asked for, or the installation; the numerics; a crash or a limit.
+Cause = Literal["input", "solver", "process"]
 
 
 class DamagedCase(Exception):
@@ -59,6 +63,10 @@ class Store:
                 write_bytes(marker, json.dumps({"format": ugrid.FORMAT}).encode())
         check_writable(marker)
         return cls(root)
+
+    @property
+    def logs(self) -> Path:
+        return self.root / LOGS
 
     def path(self, case_id: str) -> Path:
         return Path(self._file(case_id))
@@ -118,14 +126,14 @@ class Store:
     def set_aside(self, case_id: str) -> None:
         """Move a damaged case out of the way, if the store can be written."""
         with suppress(OSError):
-            (self.root / "damaged").mkdir(exist_ok=True)
-            os.replace(self.path(case_id), self.root / "damaged" / f"{case_id}{SUFFIX}")
+            (self.root / DAMAGED).mkdir(exist_ok=True)
+            os.replace(self.path(case_id), self.root / DAMAGED / f"{case_id}{SUFFIX}")
 
-    def put_failure(self, job: Job, reason: str) -> Failure:
+    def put_failure(self, job: Job, cause: Cause, reason: str) -> Failure:
         path = self._failure_path(job.id)
         path.parent.mkdir(exist_ok=True)
-        record = {"id": job.id, "case": job.case.to_dict(), "engine": job.engine, "reason": reason}
-        record["version"] = __version__
+        record = {"id": job.id, "case": job.case.to_dict(), "engine": job.engine}
+        record |= {"cause": cause, "reason": reason, "version": __version__}
         write_bytes(path, json.dumps(record).encode())
         return record
 
@@ -133,7 +141,7 @@ class Store:
         """A record that cannot be read is as none: the case is tried again."""
         try:
             record = json.loads(self._failure_path(case_id).read_bytes())
-            return {key: record[key] for key in ("id", "case", "engine", "reason", "version")}
+            return {key: record[key] for key in ("id", "case", "engine", "cause", "reason", "version")}
         except (OSError, ValueError, KeyError, TypeError):
             return None
 

@@ -8,15 +8,16 @@ import shutil
 import sys
 import uuid
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from ductref.cases.results import Result
-from ductref.distributed import manifest, ugrid
+from ductref.distributed import ugrid
 from ductref.distributed.atomic import PARTIAL, write_bytes
-from ductref.distributed.store import DamagedCase, Failure, Store
+from ductref.distributed.store import DamagedCase, Store
+from ductref.distributed.tally import Line, lines
 
 NAME = "summary.zarr"
 _ABOUT = ("id", "status", "engine", "reason")
@@ -29,49 +30,30 @@ class Summary:
     fixed: dict[str, Any]
 
 
-class _Line(NamedTuple):
-    id: str  # of the stored result that serves it, if there is one
-    status: str
-    swept: Mapping[str, Any] | None  # None outside a campaign
-    failure: Failure | None
-
-
 def load(store: Store, *, all_cases: bool = False) -> Summary:
     """From `summary.zarr` if that is up to date and whole, and else from the cases."""
     if not all_cases and _is_current(store, _fingerprint(store)):
         with suppress(Exception):  # whatever is wrong with a copy, the cases have it right
             return _read(store)
-    return _build(store, _lines(store, all_cases))
+    return _build(store, lines(store, all_cases=all_cases))
 
 
 def refresh(store: Store) -> None:
     if not _is_current(store, _fingerprint(store)):
         digest = hashlib.sha256()
-        summary = _build(store, _lines(store, False, digest))
+        summary = _build(store, _hashed(lines(store), digest))
         _write(store, summary, digest.hexdigest())
 
 
-def _lines(store: Store, all_cases: bool, digest: Any = None) -> Iterator[_Line]:
-    catalogue, failures = store.catalogue(), store.failures()
-    with manifest.read(store) as campaign:
-        wanted: Any = ((case_id, None) for case_id in dict.fromkeys([*catalogue.ids, *failures]))
-        if campaign and not all_cases:
-            wanted = ((entry.id, dict(zip(campaign[0], entry.swept, strict=True))) for entry in campaign[1])
-        for case_id, swept in wanted:
-            if found := store.serving(case_id, catalogue):
-                line = _Line(found[0], "converged" if found[1] else "unconverged", swept, None)
-            else:
-                line = _Line(
-                    case_id, "failed" if case_id in failures else "pending", swept, failures.get(case_id)
-                )
-            if digest:
-                digest.update(repr(line).encode())
-            yield line
+def _hashed(listed: Iterator[Line], digest: Any) -> Iterator[Line]:
+    for line in listed:
+        digest.update(repr(line).encode())
+        yield line
 
 
 def _fingerprint(store: Store) -> str:
     digest = hashlib.sha256()
-    for _ in _lines(store, False, digest):
+    for _ in _hashed(lines(store), digest):
         pass
     return digest.hexdigest()
 
@@ -83,7 +65,7 @@ def _is_current(store: Store, fingerprint: str) -> bool:
     return False
 
 
-def _build(store: Store, lines: Iterator[_Line]) -> Summary:
+def _build(store: Store, listed: Iterator[Line]) -> Summary:
     import numpy as np
 
     about: dict[str, list[Any]] = {name: [] for name in _ABOUT}
@@ -92,12 +74,13 @@ def _build(store: Store, lines: Iterator[_Line]) -> Summary:
     along: set[str] = set()
     fixed: dict[str, Any] | None = None
     count, in_campaign = 0, False
-    for case_id, status, swept, failure in lines:
+    for case_id, status, swept, failure in listed:
         record: dict[str, Any] = failure or {}
         if status.endswith("converged"):
             try:
                 result = store.read(case_id)
             except DamagedCase:
+                store.set_aside(case_id)
                 status = "pending"
             else:
                 record = {"case": result.case, "engine": result.engine}

@@ -157,7 +157,7 @@ def _solve(job: Job, store: Store, limits: Limits, wanted: Callable[[], bool], w
             if (tries := tries + 1) >= stop.tries and wanted():
                 if not _own.solver.ready:
                     raise InputError(f"a solver cannot start: {stop}") from None
-                return fail(job, store, f"{stop} (tried {tries} times)")
+                return fail(job, store, "process", f"{stop} (tried {tries} times)")
     raise Unwanted
 
 

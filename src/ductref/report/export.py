@@ -1,42 +1,75 @@
-"""A whole store as one long table."""
+"""A campaign's values as one table."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ductref.cases.results import Result
-from ductref.distributed.store import Store
+from ductref.distributed.store import DamagedCase, Store
+from ductref.distributed.tally import Line, lines
 from ductref.report.spreadsheet import write_csv
 
-_RESULT_COLUMNS = ["engine", "quantity", "value", "uncertainty", "converged", "reason"]
+Row = dict[str, Any]
+_ABOUT = ["engine", "status", "reason", "id"]
 
 
-def export_csv(store: Store, path: Path) -> int:
-    """One row a value, and one a failed case. Returns the number of rows."""
-    rows = [row for case_id in sorted(store.ids()) for row in _rows(store.read(case_id))]
-    rows += [f["case"] | {"engine": f["engine"], "reason": f["reason"]} for f in store.failures().values()]
-    parameters = [
-        name for name in dict.fromkeys(key for row in rows for key in row) if name not in _RESULT_COLUMNS
-    ]
-    write_csv(path, parameters + _RESULT_COLUMNS, rows)
-    return len(rows)
+def export_csv(store: Store, path: Path, *, all_cases: bool = False, wide: bool = False) -> Counter[str]:
+    """One row a value or, if `wide`, a case and station. A case without values has one row that says why.
+
+    Returns how many cases have each status.
+    """
+    listed = list(lines(store, all_cases=all_cases))
+    statuses: Counter[str] = Counter()
+    parameters: dict[str, None] = {}
+    values: dict[str, None] = {}
+    for line in listed:  # the columns first, so that no table has to fit in memory
+        about, numbers = _parts(store, line, wide)
+        parameters |= dict.fromkeys(name for name in about if name not in _ABOUT)
+        values |= dict.fromkeys(name for row in numbers for name in row if name not in _ABOUT)
+
+    def rows() -> Iterator[Row]:
+        for line in listed:
+            about, numbers = _parts(store, line, wide)
+            statuses[about["status"]] += 1
+            yield from (about | row for row in numbers or [{}])
+
+    ordered = sorted(values, key=lambda name: name != "station")
+    write_csv(path, [*parameters, *ordered, *_ABOUT], rows())
+    return statuses
 
 
-def _rows(result: Result) -> Iterator[dict[str, Any]]:
-    case = dict(result.case)
-    stations = case.pop("stations", ())
+def _parts(store: Store, line: Line, wide: bool) -> tuple[Row, list[Row]]:
+    """What all of a case's rows have in common, and what each adds."""
+    about: Row = {"id": line.id, "status": line.status}
+    swept = {name: value for name, value in (line.swept or {}).items() if value is not None}
+    if line.failure:
+        return line.failure["case"] | about | {name: line.failure[name] for name in ("engine", "reason")}, []
+    if line.status == "pending":
+        return swept | about, []
+    try:
+        result = store.read(line.id)
+    except DamagedCase as error:
+        store.set_aside(line.id)
+        return swept | about | {"status": "pending", "reason": f"its file is damaged: {error}"}, []
+    case = {name: value for name, value in (dict(result.case) | swept).items() if name != "stations"}
+    rows = list(_values(result))
+    return case | about | {"engine": result.engine}, _widened(rows) if wide else rows
+
+
+def _values(result: Result) -> Iterator[Row]:
     for name, quantity in result.quantities.items():
         for index, (value, bar) in enumerate(quantity.entries()):
-            station = {"station": stations[index]} if isinstance(quantity.value, list) else {}
-            yield (
-                case
-                | station
-                | {
-                    "engine": result.engine,
-                    "quantity": name,
-                    "value": value,
-                    "uncertainty": bar,
-                    "converged": result.converged,
-                    "reason": quantity.reason if value is None or bar is None else None,
-                }
-            )
+            station = {"station": result.case["stations"][index]} if isinstance(quantity.value, list) else {}
+            reason = quantity.reason if value is None or bar is None else None
+            yield station | {"quantity": name, "value": value, "uncertainty": bar, "reason": reason}
+
+
+def _widened(rows: list[Row]) -> list[Row]:
+    """A single number is repeated at each station."""
+    by_station: dict[float | None, Row] = {}
+    for row in rows:
+        name, cells = row["quantity"], by_station.setdefault(row.get("station"), {})
+        cells |= {name: row["value"], f"{name}_uncertainty": row["uncertainty"]}
+    single = by_station.pop(None, {})
+    return [{"station": station} | single | cells for station, cells in by_station.items()] or [single]

@@ -1,0 +1,98 @@
+"""`ductref status`, `export` and `verify`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ductref.cli.shared import AsJson, print_json, printable, progress_bar
+
+if TYPE_CHECKING:
+    from ductref.distributed.tally import Tally
+
+StoreFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A store.", readable=False)]
+_SHOWN = 10
+
+
+def status(store: StoreFolder, as_json: AsJson = False) -> None:
+    """Show how far a store's latest campaign has come."""
+    from ductref.distributed import manifest, tally
+    from ductref.distributed.store import Store
+
+    opened = Store(store)
+    running = manifest.is_driven(opened)
+    conclude(tally.status(opened), as_json, running=running)
+
+
+def export(
+    store: StoreFolder,
+    csv: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.", readable=False)],
+    wide: Annotated[bool, typer.Option("--wide", help="A column for each quantity, not a row.")] = False,
+    all_cases: Annotated[bool, typer.Option("--all", help="Every case in the store.")] = False,
+) -> None:
+    """Write the values of a store's latest campaign as a table."""
+    from ductref.distributed.store import Store
+    from ductref.report.export import export_csv
+
+    opened = Store(store)
+    statuses = export_csv(opened, csv, all_cases=all_cases, wide=wide)
+    others = [f"{count} {name}" for name, count in sorted(statuses.items()) if name != "converged"]
+    summary = f"{statuses.total()} cases written to {csv}" + (f" ({', '.join(others)})" if others else "")
+    if (stored := sum(1 for _ in opened.ids())) > statuses["converged"] + statuses["unconverged"]:
+        summary += "" if all_cases else f"; --all gives the {stored} that the store holds"
+    print(printable(summary), file=sys.stdout if csv.is_file() else sys.stderr)
+
+
+def verify(store: StoreFolder, as_json: AsJson = False) -> None:
+    """Check every stored case against its checksum. The next run solves the damaged ones again."""
+    from ductref.distributed import verifying
+    from ductref.distributed.store import Store
+
+    with progress_bar() as progress:
+        sound, damaged = verifying.verify(Store(store), progress)
+    if as_json:
+        cases = [{"id": case_id, "reason": reason} for case_id, reason in damaged.items()]
+        print_json({"total": sound + len(damaged), "sound": sound, "damaged": len(damaged), "cases": cases})
+    else:
+        print(f"{sound + len(damaged)} cases: {sound} sound, {len(damaged)} damaged")
+        for case_id, reason in damaged.items():
+            print(printable(f"damaged: {case_id}: {reason}"))
+        if damaged:
+            print("Run the campaign again: it solves only these.")
+    raise typer.Exit(1 if damaged else 0)
+
+
+def conclude(tally: "Tally", as_json: bool, **more: bool | None) -> None:
+    if as_json:
+        print_json(tally.to_dict() | more)
+    else:
+        counts = f"{tally.total} cases: {tally.solved} solved, {tally.reused} reused, {tally.failed} failed"
+        print(counts + (f", {tally.pending} pending" if tally.pending else ""))
+        if tally.pending and more.get("running") is not None:
+            print(
+                "A run is under way." if more["running"] else "No run is under way: run the campaign again."
+            )
+        if tally.unconverged:
+            print(f"{tally.unconverged} missed the tolerance, and are kept with their true uncertainties.")
+        _print_failures(tally.failures)
+    raise typer.Exit(1 if tally.failed or tally.unconverged else 0)
+
+
+def _print_failures(failures: list[dict[str, Any]]) -> None:
+    from ductref.cases.registry import case_model
+
+    for failure in failures[:_SHOWN]:
+        declared = case_model(failure["case"]["problem"]).model_fields
+        defaults = {name: str(parameter.default) for name, parameter in declared.items()}
+        shown = [
+            f"{k}={v}" for k, v in failure["case"].items() if k != "problem" and str(v) != defaults.get(k)
+        ]
+        print(printable(f"failed: {' '.join(shown)}: {failure['reason']}"))
+    if failures[_SHOWN:]:
+        print(f"and {len(failures) - _SHOWN} more, which --json lists")
+    if any(failure["cause"] != "input" for failure in failures):
+        print("'ductref run --retry-failed' tries them again.")
+
+
+COMMANDS = (status, export, verify)
