@@ -10,6 +10,7 @@ from ductref.cases.base import Case, Engine, stations_from
 
 LEAST_BULK = 1e-10
 FADED = f"the bulk temperature is below {LEAST_BULK:g} there"
+MOST_TERMS = {"diagonal": 512, "gitt": 512, "radiating gitt": 64}
 
 
 class Tube(Case):
@@ -17,14 +18,12 @@ class Tube(Case):
 
     engines: ClassVar[Mapping[str, Engine]] = {
         "fv": Engine("ductref.solvers.tube.engine:solve", "finite volumes (FiPy)"),
-        "bessel": Engine(
-            "ductref.reference.tube.uncoupled:bessel", "exact, for slug flow", options=("terms",)
-        ),
+        "bessel": Engine("ductref.reference.tube.bessel:solve", "exact, for slug flow", options=("terms",)),
         "gitt": Engine(
             "ductref.reference.tube.gitt:solve", "the coupled integral transform", options=("terms",)
         ),
         "diagonal": Engine(
-            "ductref.reference.tube.uncoupled:diagonal",
+            "ductref.reference.tube.diagonal:solve",
             "Veloso's uncoupled approximation",
             options=("terms",),
         ),
@@ -47,7 +46,7 @@ class Tube(Case):
     temperature_ratio: float | None = Field(None, ge=0.1, le=5, description="T_e/T_w, but not 1")
     wall_emissivity: float = Field(1.0, ge=0, le=1, description="ε")
     albedo: float = Field(0.0, ge=0, lt=1, description="ω, of scattering")
-    terms: int | None = Field(None, ge=1, le=100_000, description="analytical engines: a fixed truncation")
+    terms: int | None = Field(None, ge=1, le=1_000_000, description="analytical engines: a fixed truncation")
 
     @model_validator(mode="after")
     def _check_radiation(self) -> Self:
@@ -112,4 +111,7 @@ class Tube(Case):
             return "it has no radiation; use gitt or fv"
         if engine == "bessel" and self.velocity != "slug":
             return 'it needs velocity = "slug"'
+        kind = f"radiating {engine}" if self.radiates else engine
+        if (self.terms or 0) > MOST_TERMS.get(kind, math.inf):
+            return f"it takes at most {MOST_TERMS[kind]} terms"
         return None

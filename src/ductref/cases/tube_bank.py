@@ -1,11 +1,13 @@
 """A bank of tubes in cross-flow, rated or sized."""
 
+import math
 from collections.abc import Mapping
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from ductref.cases.base import Case, Engine
+from ductref.errors import InputError
 
 
 class TubeBank(Case):
@@ -46,4 +48,54 @@ class TubeBank(Case):
             raise ValueError("outer_diameter must be at least inner_diameter")
         if (self.length is None) == (self.inner_outlet_temperature is None):
             raise ValueError("give either length (to rate the bank) or inner_outlet_temperature (to size it)")
+        ends = sorted([self.inner_inlet_temperature, self.outer_inlet_temperature])
+        if (wanted := self.inner_outlet_temperature) is not None and not ends[0] < wanted < ends[1]:
+            raise ValueError("inner_outlet_temperature must lie between the two inlet temperatures")
         return self
+
+    @property
+    def span(self) -> float:
+        return self.inner_inlet_temperature - self.outer_inlet_temperature
+
+    @property
+    def column_capacity_ratio(self) -> float:
+        """One column's inner capacity rate over the outer stream's."""
+        return self.inner_capacity_rate / self.columns / self.outer_capacity_rate
+
+    @property
+    def wanted_drop(self) -> float:
+        """When sizing, the inner stream's fall over `span`."""
+        assert self.inner_outlet_temperature is not None
+        return (self.inner_inlet_temperature - self.inner_outlet_temperature) / self.span
+
+    def station(self, length: float) -> float:
+        """X at `length` metres along a tube."""
+        one_tube = self.inner_capacity_rate / (self.columns * self.tubes)
+        return math.pi * self.inner_conductivity * length / (4 * one_tube)
+
+    def biot(self, length: float) -> float:
+        """Of the wall, the film, and the outer stream's own warming as it crosses a column."""
+        crossed, rate = length / self.passes * self.tubes, self.outer_capacity_rate
+        units = self.film_coefficient * math.pi * self.outer_diameter * crossed / rate
+        wall = math.log(self.outer_diameter / self.inner_diameter) / (2 * math.pi * self.wall_conductivity)
+        return 1 / (2 * math.pi * self.inner_conductivity * (wall + crossed / (-rate * math.expm1(-units))))
+
+    def outcome(self, unknown: Any) -> dict[str, Any]:
+        """The quantities, from the inner stream's fall over `span`, or when sizing from the length."""
+        inner, outer = self.inner_capacity_rate, self.outer_capacity_rate
+        drop = unknown if self.length else self.wanted_drop
+        found = {
+            "duty": inner * self.span * drop,
+            "inner_outlet_temperature": self.inner_inlet_temperature - self.span * drop,
+            "outer_outlet_temperature": self.outer_inlet_temperature + self.span * drop * inner / outer,
+            "effectiveness": drop * inner / min(inner, outer),
+        }
+        girth = math.pi * self.outer_diameter * self.tubes * self.columns
+        return found if self.length else found | {"length": unknown, "area": girth * unknown}
+
+    def out_of_reach(self, most: float) -> InputError:
+        """The error of a sizing that asks for more than the fall `most` of endless tubes."""
+        return InputError(
+            f"inner_outlet_temperature = {self.inner_outlet_temperature:g} is out of reach: "
+            f"endless tubes would give {self.inner_inlet_temperature - self.span * most:.6g} K"
+        )

@@ -38,7 +38,9 @@ class Envelope:
         return (self._terms(nodes[:-1]) * -np.expm1(-drop) / drop).sum(axis=-1)
 
     def reaches(self, level: float) -> float:
-        return max(math.log(share / level) / rate for rate, share in zip(self.rates, self.shares, strict=True))
+        return max(
+            math.log(share / level) / rate for rate, share in zip(self.rates, self.shares, strict=True)
+        )
 
 
 @dataclass(frozen=True)

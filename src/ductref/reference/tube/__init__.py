@@ -1,0 +1,1 @@
+"""The analytical engines of the tube and the tube bank."""

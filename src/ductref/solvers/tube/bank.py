@@ -1,0 +1,136 @@
+"""Engine `fv` for the tube bank: one tube's solution serves every column and every pass."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ductref.cases.results import Solution
+from ductref.cases.tube import Tube
+from ductref.cases.tube_bank import TubeBank
+from ductref.cases.tube_bank_circuit import Streams, streams
+from ductref.errors import SolverError
+from ductref.solvers.refinement import Level, Samples, refine
+from ductref.solvers.tube import readings
+from ductref.solvers.tube.engine import MAX_CELLS
+from ductref.solvers.tube.equations import Equations
+from ductref.solvers.tube.far_field import Plan, plan
+from ductref.solvers.tube.newton import State, solve_equations
+from ductref.solvers.uncertainty import Estimate, propagate
+
+_PILOT = 3  # the multiplier of the meshes that find a first length
+_MOST_STEPS = 12
+_ROUND_OFF = 1e-13  # of θ_b
+
+
+@dataclass(frozen=True)
+class _Rating:
+    length: float
+    state: State
+    streams: Streams
+    noise: float  # relative, of the heat exchanged
+
+
+def solve(case: TubeBank) -> Solution:
+    length, slope = (case.length, 0.0) if case.length else _first_length(case)
+    # Sizing keeps this first length's meshes, as only similar ones can be extrapolated.
+    layout = plan(_tube(case, length))
+
+    def solve_level(multiplier: int) -> Level:
+        nonlocal length
+        rate = partial(_rate, case, layout, multiplier)
+        if case.length:
+            rating = rate(length)
+            unknown, error = rating.streams.inner_drop, rating.noise
+        else:
+            rating, error = _size(case, rate, length, slope)
+            unknown = length = rating.length
+        return _level(case, rating, unknown, error)
+
+    def derive(found: Mapping[str, Estimate]) -> dict[str, Estimate]:
+        def quantity(name: str) -> Estimate:
+            return propagate(lambda unknown: case.outcome(unknown)[name], found["unknown"])
+
+        return {name: quantity(name) for name in case.outcome(1.0)}
+
+    return refine(solve_level, case.tolerance, derive=derive, max_cells=MAX_CELLS[False])
+
+
+def _tube(case: TubeBank, length: float) -> Tube:
+    """Not validated: a short bank's stations may lie nearer the inlet than a `tube` case's."""
+    stations = tuple(case.station(length) * np.arange(1, case.passes + 1) / case.passes)
+    return Tube.model_construct(stations=stations, biot=case.biot(length), tolerance=case.tolerance)
+
+
+def _rate(case: TubeBank, layout: Plan | None, multiplier: int, length: float) -> _Rating:
+    tube = _tube(case, length)
+    layout = layout or plan(tube)
+    state = solve_equations(Equations(tube, layout, multiplier), 1e-4 * case.tolerance)
+    x = np.array(tube.stations)
+    bulk = readings.along(state, np.minimum(x, 1.5 * layout.reach))["bulk"]
+    spent = -np.expm1(np.log(bulk) - layout.temperature.rates[0] * x)
+    return _Rating(length, state, streams(case, spent), (state.error + _ROUND_OFF) / abs(spent[0]))
+
+
+def _miss(case: TubeBank, rating: _Rating) -> float:
+    return rating.streams.inner_drop / case.wanted_drop - 1
+
+
+def _first_length(case: TubeBank) -> tuple[float, float]:
+    """A length from coarse meshes, and the slope of the miss against its logarithm."""
+    # However long a tube is, the outer stream can take no more than brings it to the wall's temperature.
+    endless = -np.expm1(-np.arange(1, case.passes + 1) / case.column_capacity_ratio)
+    if case.wanted_drop >= (most := streams(case, endless).inner_drop):
+        raise case.out_of_reach(most)
+
+    @cache
+    def miss(log_length: float) -> float:
+        return _miss(case, _rate(case, None, _PILOT, math.exp(log_length)))
+
+    near = math.log(case.wanted_drop / 10 / case.station(1.0))
+    stride = 1.5 if miss(near) < 0 else -1.5
+    for _ in range(2 * _MOST_STEPS):
+        if miss(near) * miss(near + stride) <= 0:
+            root = brentq(miss, near, near + stride, xtol=1e-3)
+            layout = plan(_tube(case, math.exp(root)))
+            ends = [_miss(case, _rate(case, layout, _PILOT, math.exp(root + step))) for step in (-0.01, 0.01)]
+            return math.exp(root), (ends[1] - ends[0]) / 0.02
+        near += stride
+    raise SolverError("no length was found: inner_outlet_temperature is too near that of endless tubes")
+
+
+def _size(
+    case: TubeBank, rate: Callable[[float], _Rating], length: float, slope: float
+) -> tuple[_Rating, float]:
+    """Newton's method with the first slope. Gives the rating, and the relative error left in its length."""
+    for _ in range(_MOST_STEPS):
+        rating = rate(length)
+        step, noise = -_miss(case, rating) / slope, rating.noise / abs(slope)
+        if not abs(step) < 0.3:
+            break
+        length *= math.exp(step)
+        if abs(step) <= max(min(1e-3 * case.tolerance, 1e-7), noise):
+            return replace(rating, length=length), abs(step) / 4 + noise
+    raise SolverError(
+        "the length does not settle: inner_outlet_temperature is too near that of endless tubes"
+    )
+
+
+def _level(case: TubeBank, rating: _Rating, unknown: float, error: float) -> Level:
+    flow, equations = rating.streams, rating.state.equations
+    last = -1 if case.passes % 2 else 0  # the column that the outer stream leaves by
+    gained = flow.ambient[last, -1] / case.column_capacity_ratio + flow.drop[last, -1]
+    return Level(
+        cells=len(equations.volume),
+        values={"unknown": unknown},
+        noise={"unknown": (error + equations.plan.cut) * unknown},
+        profiles={name: Samples(*profile) for name, profile in flow.profiles(case).items()},
+        diagnostics={
+            "biot": equations.case.biot,
+            "station": equations.case.stations[-1],
+            "energy_balance": abs(float(gained / flow.drop.sum()) - 1),
+        },
+    )
