@@ -6,14 +6,14 @@ import sys
 
 import typer
 
-from ductref.cli import campaigns, compare, problems, solve
+from ductref.cli import campaigns, compare, problems, serve, solve
 from ductref.cli.shared import printable
 from ductref.errors import InputError, SolverError
 from ductref.version import __version__
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
-for module in (solve, compare, campaigns, problems):
+for module in (solve, compare, campaigns, problems, serve):
     for command in module.COMMANDS:
         app.command()(command)
 

@@ -1,0 +1,77 @@
+"""Results in the forms that clients ask for."""
+
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ductref.cases.fields import Fields
+from ductref.cases.results import Quantity, Result
+from ductref.report.numbers import with_uncertainty
+from ductref.report.spreadsheet import write_csv
+
+DRAWING = threading.Lock()  # Matplotlib is not safe from several threads
+
+Entry = dict[str, Any]  # one case among many: see shapes.Entry
+_COLUMNS = ["engine", "quantity", "station", "value", "uncertainty", "converged", "reason"]
+
+
+def entry(case_id: str, result: Result) -> Entry:
+    quantities = {
+        name: quantity.to_dict() | {"printed": [with_uncertainty(*pair) for pair in quantity.entries()]}
+        for name, quantity in result.quantities.items()
+    }
+    kept = {"case": dict(result.case), "engine": result.engine, "converged": result.converged}
+    return {"id": case_id, "state": "done", **kept, "quantities": quantities, "notes": list(result.notes)}
+
+
+def plain_text(result: Result) -> str:
+    """Five columns that Fortran's list-directed read and MATLAB's readtable take as they are."""
+    lines = ["quantity station value uncertainty converged"]
+    for name, *numbers, _ in _values(result.to_dict()):
+        words = ("NaN" if number is None else repr(number) for number in numbers)
+        lines.append(f"{name} {' '.join(words)} {result.converged:d}")
+    return "\n".join(lines) + "\n"
+
+
+def values_csv(entries: Iterable[Entry]) -> bytes:
+    """A row a value, and one for a case that has none."""
+    rows = []
+    for one in entries:
+        case = {name: value for name, value in one["case"].items() if name != "stations"}
+        values = _values(one) if one["state"] == "done" else [(*[None] * 4, one.get("error", one["state"]))]
+        for *found, reason in values:
+            cells = [one["engine"], *found, one.get("converged"), reason]
+            rows.append(case | dict(zip(_COLUMNS, cells, strict=True)))
+    parameters = dict.fromkeys(name for row in rows for name in row if name not in _COLUMNS)
+    return written(lambda path: write_csv(path, [*parameters, *_COLUMNS], rows), ".csv")
+
+
+def fields_csv(fields: Fields, stations: Iterable[float]) -> bytes:
+    """A row a node: its coordinates, then each field and its estimated error, named as in a VTU file."""
+    columns = dict(zip(fields.coordinates, fields.points.T, strict=True))
+    for name, values in {**fields.values, **{f"{n}_error": e for n, e in fields.errors.items()}}.items():
+        if values.ndim == 1:
+            columns[name] = values
+        else:
+            columns |= {f"{name}_at_{z!r}": row for z, row in zip(stations, values, strict=True)}
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return "\n".join([",".join(columns), *(",".join(map(repr, row)) for row in rows), ""]).encode()
+
+
+def written(write: Callable[[Path], object], suffix: str) -> bytes:
+    """What a writer of files makes."""
+    with tempfile.TemporaryDirectory(prefix="ductref-") as scratch:
+        path = Path(scratch, f"result{suffix}")
+        write(path)
+        return path.read_bytes()
+
+
+def _values(record: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:
+    """(quantity, station, value, uncertainty, why either is missing)"""
+    for name, parts in record["quantities"].items():
+        quantity = Quantity(parts["value"], parts["uncertainty"])
+        stations = record["case"]["stations"] if isinstance(quantity.value, list) else [None]
+        for station, pair in zip(stations, quantity.entries(), strict=True):
+            yield name, station, *pair, parts.get("reason") if None in pair else None

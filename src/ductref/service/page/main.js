@@ -1,0 +1,181 @@
+// The page's behaviour. What it shows is in the address: #JOB or #store.
+
+import { get, post, query, setToken, withToken } from "./api.js";
+import { byId, el, fill, hint, pager } from "./dom.js";
+import { fields, readCase, showRelevant, writeCase } from "./form.js";
+import { isFinished, jobsTable, jobView } from "./jobs.js";
+import { resultsTable, resultView } from "./result.js";
+import { verdictsView } from "./verdicts.js";
+
+const CASES_A_PAGE = 20;
+const JOBS_A_PAGE = 10;
+const LIST_INTERVAL_MS = 3000;
+
+let problems;
+let jobsOffset = 0;
+let view = 0; // counts changes of view, so that a late answer for an earlier one is dropped
+
+const form = byId("case");
+const problem = () => byId("problem").value;
+const given = () => readCase(problem(), problems[problem()].schema, form);
+const complaint = (error) => el("p", { className: "error", role: "alert" }, error.message);
+
+function showForm() {
+  const { summary, schema, engines } = problems[problem()];
+  const choices = Object.entries(engines).map(([value, text]) => el("option", { value }, `${value}: ${text}`));
+  fill(byId("summary"), summary);
+  fill(byId("parameters"), fields(schema));
+  fill(byId("engine"), el("option", { value: "" }, "the case's default"), choices);
+  formChanged();
+}
+
+function formChanged() {
+  showRelevant(problems[problem()].schema, form);
+  let count = 1;
+  try {
+    count = Object.values(given().sweep ?? {}).reduce((product, values) => product * values.length, 1);
+  } catch {
+    // Half typed: submitting will say what is wrong.
+  }
+  byId("submit").textContent = count > 1 ? `Run ${count} cases` : "Solve";
+  byId("error").textContent = "";
+}
+
+function copyToForm(entry) {
+  byId("problem").value = entry.case.problem;
+  showForm();
+  writeCase(entry.case, problems[problem()].schema, form);
+  byId("engine").value = entry.engine;
+  formChanged();
+}
+
+async function submit(button, send) {
+  button.disabled = true;
+  byId("error").textContent = "";
+  try {
+    location.hash = (await send(JSON.stringify(given()), byId("engine").value)).id;
+    const column = byId("job").parentElement;
+    const { top } = column.getBoundingClientRect();
+    if (top < 0 || top > innerHeight / 2) column.scrollIntoView();
+  } catch (error) {
+    byId("error").textContent = error.message;
+  }
+  button.disabled = false;
+}
+
+function sendComparison(text, engine) {
+  const [file] = byId("table").files;
+  if (!file) throw new Error("Choose a table to compare.");
+  const body = new FormData();
+  body.append("case", text);
+  body.append("table", file);
+  return post(`compare${query({ engine, rtol: byId("rtol").value.trim() })}`, body);
+}
+
+function showResult(entry) {
+  fill(byId("result"), resultView(entry, problems[entry.case.problem], copyToForm));
+}
+
+// A page of cases in `frame`. The function that it returns loads it, at the same offset or another.
+function casesIn(frame, address, swept) {
+  let offset = 0;
+  const open = (entry) => {
+    showResult(entry);
+    byId("result").scrollIntoView({ block: "start" });
+  };
+  return async function load(to = offset) {
+    offset = to;
+    const { results, total } = await get(address + query({ offset, limit: CASES_A_PAGE }));
+    const more = pager(offset, CASES_A_PAGE, total, load);
+    fill(frame, total ? resultsTable(results, swept, offset, open) : hint("Nothing is stored yet."), more);
+  };
+}
+
+async function followJob(id, current) {
+  const address = `jobs/${encodeURIComponent(id)}`;
+  const [head, cases] = [el("div"), el("div")];
+  let job = await get(address);
+  const loadCases = casesIn(cases, `${address}/results`, job.swept);
+  if (current()) fill(byId("job"), head, cases);
+  for (let last; current(); job = await get(`${address}?wait=1`)) {
+    if (last === (last = JSON.stringify(job))) continue;
+    fill(head, jobView(job, () => post(`${address}/cancel`).catch((error) => head.append(complaint(error)))));
+    listJobs();
+    if (job.kind === "campaign") await loadCases();
+    if (isFinished(job)) break;
+  }
+  if (job.kind === "comparison" && job.state === "done") fill(cases, verdictsView(await get(`${address}/verdicts`)));
+  if (job.kind === "case" && job.state === "done") {
+    const { results } = await get(`${address}/results`);
+    if (!current()) return;
+    fill(byId("job"));
+    showResult(results[0]);
+  }
+}
+
+async function showView() {
+  const [mine, name] = [++view, location.hash.slice(1)];
+  const current = () => mine === view;
+  fill(byId("job"));
+  fill(byId("result"));
+  byId("welcome").hidden = Boolean(name);
+  try {
+    if (name === "store") {
+      const cases = el("div");
+      fill(byId("job"), el("h2", {}, "Every case in the store"), cases);
+      await casesIn(cases, "results", ["problem"])();
+    } else if (name) {
+      await followJob(name, current);
+    }
+  } catch (error) {
+    if (!current()) return;
+    fill(byId("job"), complaint(error));
+    if (error.unreachable) setTimeout(() => current() && showView(), LIST_INTERVAL_MS); // it may be restarting
+  }
+}
+
+async function listJobs(offset = jobsOffset) {
+  jobsOffset = offset;
+  const frame = byId("jobs");
+  try {
+    const { jobs, total } = await get(`jobs${query({ kind: byId("kind").value, offset, limit: JOBS_A_PAGE })}`);
+    // Left alone while nothing changes, so that the focus stays where it is.
+    if (frame.shows === (frame.shows = JSON.stringify([jobs, total, location.hash]))) return;
+    fill(frame, total ? jobsTable(jobs) : hint("None yet."), pager(offset, JOBS_A_PAGE, total, listJobs));
+  } catch (error) {
+    frame.shows = null;
+    fill(frame, complaint(error));
+  }
+}
+
+async function start() {
+  problems = await get("problems");
+  byId("unlock").hidden = true;
+  document.querySelector("main").hidden = false;
+  fill(byId("problem"), Object.keys(problems).map((name) => el("option", {}, name)));
+  showForm();
+  showView();
+  listJobs();
+  addEventListener("hashchange", showView);
+  setInterval(() => document.hidden || listJobs(), LIST_INTERVAL_MS);
+}
+
+byId("problem").onchange = showForm;
+byId("parameters").oninput = formChanged;
+byId("engine").onchange = formChanged;
+byId("kind").onchange = () => listJobs(0);
+byId("compare").onclick = () => submit(byId("compare"), sendComparison);
+withToken(byId("openapi"), "openapi.json");
+form.onsubmit = (event) => {
+  event.preventDefault();
+  submit(byId("submit"), (text, engine) => post(`jobs${query({ engine })}`, text));
+};
+byId("unlock").onsubmit = (event) => {
+  event.preventDefault();
+  setToken(byId("token").value.trim());
+  start().catch((error) => fill(byId("unlock-error"), error.status === 401 ? "That is not the token." : error.message));
+};
+start().catch((error) => {
+  if (error.status === 401) byId("unlock").hidden = false;
+  else document.body.append(complaint(error));
+});

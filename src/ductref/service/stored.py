@@ -1,0 +1,49 @@
+"""Reading the store for clients. An id that a client gets is that of the stored result itself."""
+
+from collections.abc import Iterable, Iterator
+
+from ductref.cases.jobs import Job
+from ductref.cases.results import Result
+from ductref.distributed.store import CASE_ID, Catalogue, DamagedCase, Store
+from ductref.service.formats import Entry, entry
+from ductref.service.limits import Refusal
+
+
+def answer(store: Store, job: Job, catalogue: Catalogue | None = None) -> tuple[str, Result] | None:
+    """The result for a job, and the id of the stored one that gives it, whose tolerance may be tighter."""
+    catalogue = store.catalogue(job.key) if catalogue is None else catalogue
+    if (found := store.serving(job.id, catalogue)) and (result := store.find(job, catalogue)):
+        return found[0], result
+    return None
+
+
+def job_entries(store: Store, jobs: Iterable[Job]) -> Iterator[Entry]:
+    catalogue = store.catalogue()
+    for job in jobs:
+        if found := answer(store, job, catalogue):
+            yield entry(*found)
+        else:
+            failure = store.failure(job.id)
+            state = {"state": "failed", "error": failure["reason"]} if failure else {"state": "unsolved"}
+            yield {"id": job.id, "case": job.case.to_dict(), "engine": job.engine, **state}
+
+
+def stored_entry(store: Store, case_id: str) -> Entry:
+    try:
+        return entry(case_id, store.read(case_id))
+    except DamagedCase as error:
+        return {"id": case_id, "state": "damaged", "case": {}, "engine": "", "error": _damage(error)}
+
+
+def read(store: Store, case_id: str, *, fields: bool = False) -> Result:
+    if not CASE_ID.fullmatch(case_id) or case_id not in store.ids(case_id):
+        raise Refusal(404, f"there is no result {case_id!r}")
+    try:
+        return store.read(case_id, fields=fields)
+    except DamagedCase as error:
+        store.set_aside(case_id)  # else its seal might pass, and nothing would replace it
+        raise Refusal(410, _damage(error)) from None
+
+
+def _damage(error: DamagedCase) -> str:
+    return f"the stored result is damaged ({error}): submit its case again"
