@@ -39,6 +39,7 @@ class HeatPipe(Case):
     }
     picture: ClassVar[str] = "ductref.report.pictures.heat_pipe:draw_device"
 
+    tolerance: float = Field(1e-3, gt=0, lt=1, description="relative, for every quantity")
     fluid: str = Field(min_length=1, max_length=100, description="a CoolProp name, such as Water")
     temperature: float = Field(gt=0, le=1e4, description="of the vapour, K")
     inner_diameter: float = Field(ge=1e-5, le=10, description="of the container, m")

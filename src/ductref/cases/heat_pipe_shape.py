@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 Zones = tuple[float, float, float]
 Points = Sequence[tuple[float, float]]
@@ -87,6 +87,10 @@ class Shape:
     def flow(self, x: float) -> float:
         """The share of the circulating mass that passes x."""
         return min(x / self.evaporator_end, 1.0, (self.length - x) / (self.length - self.condenser_start))
+
+    def in_units_of(self, unit: float) -> "Shape":
+        stretches = tuple(Stretch(*(length / unit for length in astuple(s))) for s in self.stretches)
+        return Shape(self.radius / unit, self.evaporator_end / unit, self.condenser_start / unit, stretches)
 
     def volumes(self) -> tuple[float, float]:
         """Of the vapour core, and of the wick."""

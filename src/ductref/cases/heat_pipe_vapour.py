@@ -27,6 +27,7 @@ class HeatPipeVapour(Case):
     }
     picture: ClassVar[str] = "ductref.report.pictures.heat_pipe:draw_vapour"
 
+    tolerance: float = Field(1e-3, gt=0, lt=1, description="relative, for every quantity")
     radial_reynolds: float = Field(ge=1e-6, le=1000, description="VR/ν, with V the evaporator's wall speed")
     evaporator: float = Field(15.0, ge=0.1, le=2000, description="length, in vapour radii")
     adiabatic: float = Field(0.0, ge=0, le=2000, description="length, in vapour radii")

@@ -1,0 +1,1 @@
+"""The analytical engines of the heat pipe, after Murcia (1982)."""

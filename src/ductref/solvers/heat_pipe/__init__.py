@@ -1,0 +1,1 @@
+"""The heat pipe in finite volumes: vapour, wick and wall."""

@@ -1,0 +1,78 @@
+"""The power at which the wick's pores can no longer hold the vapour back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ductref.cases.fields import Array
+from ductref.cases.heat_pipe_device import Device
+from ductref.solvers.heat_pipe.vapour_models import Pressures, Vapour
+from ductref.solvers.heat_pipe.wick import Surface
+
+
+@dataclass(frozen=True)
+class Limit:
+    power: float
+    noise: float
+    vapour: Array  # its pressure at the surface's samples, without gravity
+
+
+def lift(device: Device) -> float:
+    """What gravity adds to p_vapour − p_liquid, a metre toward the condenser."""
+    return (device.fluid.liquid_density - device.fluid.vapour_density) * device.axial_gravity
+
+
+def stays_dry(device: Device) -> bool:
+    return max(0, -lift(device) * device.shape.length) >= device.capillary_pressure
+
+
+def capillary_limit(device: Device, surface: Surface, vapour: Vapour, multiplier: int, power: float) -> Limit:
+    """`power` is a first guess. The vapour is solved again until its extrapolation no longer matters."""
+    if stays_dry(device):
+        return Limit(0.0, 0.0, np.zeros_like(surface.x))
+    for _ in range(12):
+        pressures = vapour.around(power, surface, multiplier)
+        power, doubt, missed = _balanced(device, surface, pressures, power)
+        if doubt <= max(1e-4 * device.case.tolerance, 1e-11) * power:
+            break
+    return Limit(power, doubt + missed + (1e-12 + surface.round_off) * power, pressures.best(power))
+
+
+def _balanced(
+    device: Device, surface: Surface, pressures: Pressures, guess: float
+) -> tuple[float, float, float]:
+    """The limit, and how far the vapour's model and the spacing of the samples can move it."""
+
+    def meniscus(power: float, vapour: Array) -> Array:
+        return vapour - power * surface.pressure + lift(device) * surface.x
+
+    def rises(power: float, vapour: Array) -> Array:
+        difference = meniscus(power, vapour)
+        return np.maximum.accumulate(difference) - difference
+
+    def excess(power: float) -> float:
+        return float(rises(power, pressures.best(power)).max()) - device.capillary_pressure
+
+    low, high = 0.0, guess
+    while excess(high) < 0:
+        low, high = high, 2 * high
+    power = brentq(excess, low, high, xtol=1e-300, rtol=1e-14, maxiter=500)
+    slope = (excess(power * (1 + 1e-6)) - excess(power)) / (1e-6 * power)
+    best = pressures.best(power)
+    difference, rise = meniscus(power, best), rises(power, best)
+    wet = int(rise.argmax())
+    missed = sum(_between_samples(surface.x, difference, k) for k in (wet, int(difference[:wet].argmax())))
+    return power, abs(rises(power, pressures.rough(power)).max() - rise[wet]) / slope, missed / slope
+
+
+def _between_samples(x: Array, values: Array, k: int) -> float:
+    """How far an extreme beside the k-th sample can pass it."""
+    missed = 0.0
+    for side in (-1, 1):
+        # At a break, the neighbouring stretch starts from a sample of its own.
+        start = k + side if 0 <= k + side < len(x) and x[k + side] == x[k] else k
+        if 0 <= start + 2 * side < len(x) and x[start + 2 * side] != x[start + side]:
+            near, far = np.diff(values[start + side * np.arange(3)])
+            missed = max(missed, abs(far - near) / 8 if abs(near) <= abs(far - near) else 0.0)
+    return missed

@@ -1,0 +1,108 @@
+"""Engine `fv` for the vapour core."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.interpolate import CubicSpline
+
+from ductref.cases.fields import Array, Fields, grid_fields
+from ductref.cases.heat_pipe_shape import Shape
+from ductref.cases.heat_pipe_vapour import HeatPipeVapour
+from ductref.cases.results import Solution
+from ductref.errors import SolverError
+from ductref.meshes.heat_pipe import vapour_core
+from ductref.solvers.heat_pipe.continuation import MAX_CELLS, Flow, Stalled, refine_flow, steady_flow
+from ductref.solvers.heat_pipe.reversal import first_reversal
+from ductref.solvers.heat_pipe.vapour_equations import Core
+from ductref.solvers.refinement import Level, Samples, refine
+from ductref.solvers.uncertainty import Estimate
+
+TRANSITION = 2300
+_LEAST_DROP = 0.01  # a drop passes through zero; a smaller one is held to this one's absolute tolerance
+_WATCHED = 256  # the shear is followed at the nodes of this multiplier
+
+
+def solve(case: HeatPipeVapour) -> Solution:
+    try:
+        solution = refine_flow(lambda multipliers: _refined(case, multipliers))
+    except Stalled as error:
+        raise SolverError(
+            f"continuation found a steady flow only up to radial_reynolds = "
+            f"{error.reached / case.evaporator:.3g}, not {case.radial_reynolds:g}"
+        ) from None
+    if case.axial_reynolds <= TRANSITION:
+        return solution
+    note = (
+        f"The axial Reynolds number is {case.axial_reynolds:.0f}: this is the steady laminar flow, "
+        "and a real one may be turbulent."
+    )
+    return replace(solution, notes=(*solution.notes, note))
+
+
+def _refined(case: HeatPipeVapour, multipliers: Sequence[int]) -> Solution:
+    shape = Shape.of(1.0, (case.evaporator, case.adiabatic, case.condenser), [(0.0, 0.0)])
+    reynolds = case.radial_reynolds * case.evaporator
+    family = vapour_core(shape, reynolds)
+    along = family.blocks.axes[0]
+    first, last = shape.condenser_start + 1, shape.length - 1
+    watched = np.unique(np.clip(along.nodes(_WATCHED), first, last)) if first <= last else np.empty(0)
+    stations, between = along.nodes(4), along.nodes(8)[1::2]
+    flow: Flow | None = None
+
+    def readings(core: Core, state: Array) -> dict[str, Array]:
+        cooled = np.flatnonzero(core.x > shape.condenser_start)[:-1]
+        shear = CubicSpline(core.x[cooled], _wall_shear(core, state)[cooled])
+        return {"drop": -core.axis_pressure(state, reynolds)[-1] / reynolds, "shear": shear(watched)}
+
+    def solve_level(multiplier: int) -> Level:
+        nonlocal flow
+        core = Core(shape, family.mesh(multiplier))
+        flow = steady_flow(core, reynolds, flow)
+        state = flow.state
+        values, before = readings(core, state), readings(core, state + flow.correction)
+        unit = case.evaporator / case.radial_reynolds  # the equations' unit of stress, over ρV²
+        pressure = CubicSpline(core.x, unit * core.axis_pressure(state, reynolds))
+        return Level(
+            cells=len(core.mesh.blocks.quads),
+            values=values,
+            noise={name: np.abs(values[name] - before[name]) for name in values},
+            profiles={
+                "axis_pressure": Samples("x", stations, pressure(stations)),
+                "wall_shear": Samples(
+                    "x", between, unit * np.interp(between, core.x, _wall_shear(core, state))
+                ),
+            },
+            diagnostics={"axial_reynolds": case.axial_reynolds},
+            fields=lambda: _fields(case, core, state),
+        )
+
+    def quantities(found: Mapping[str, Estimate]) -> dict[str, Estimate]:
+        reversal = first_reversal(watched, found["shear"], _WATCHED // 8)
+        drop = replace(found["drop"], floor=_LEAST_DROP * case.tolerance)
+        return {"pressure_drop": drop, "reversal": reversal}
+
+    return refine(
+        solve_level, case.tolerance, derive=quantities, multipliers=multipliers, max_cells=MAX_CELLS
+    )
+
+
+def _wall_shear(core: Core, state: Array) -> Array:
+    return -core.nodal(state)[1].reshape(core.s.shape)[:, -1]
+
+
+def _fields(case: HeatPipeVapour, core: Core, state: Array) -> Fields:
+    """Velocities are over V, ψ over VR², and the pressure over ρV², from the axis at x = 0."""
+    stream, vorticity = (case.evaporator * field.reshape(core.s.shape) for field in core.nodal(state))
+    x, s, r = core.x, core.s[0], core.mesh.across[0]
+    u = np.gradient(stream, s, axis=1, edge_order=2)
+    v = -np.gradient(stream, x, axis=0) / np.where(r > 0, r, 1)
+    u[:, -1], u[[0, -1]], v[[0, -1], :-1] = 0, 0, 0
+    # The total head H obeys H_s = uW − W_x/Re.
+    rise = u * vorticity - np.gradient(vorticity, x, axis=0, edge_order=2) / case.radial_reynolds
+    axis = core.axis_pressure(state, case.radial_reynolds * case.evaporator)
+    head = (axis * case.evaporator / case.radial_reynolds + u[:, 0] ** 2 / 2)[:, None]
+    pressure = head + cumulative_trapezoid(rise, s, axis=1, initial=0) - (u**2 + v**2) / 2
+    values = {"axial_velocity": u, "radial_velocity": v, "pressure": pressure, "stream_function": stream}
+    return grid_fields(x, r, {name: field.ravel() for name, field in values.items()}, coordinates=("x", "r"))
