@@ -9,13 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ductref.api.campaign_files import read_campaign
 from ductref.api.concluding import conclude
 from ductref.api.engine_claims import engine_claims, reference_job
 from ductref.api.field_claims import field_claims
 from ductref.api.referee import Referee
 from ductref.api.solving import Folder
 from ductref.api.studying import engine_ladder, judge_ladder, truncations
-from ductref.api.table_claims import parameter_columns, table_claims, with_stations
+from ductref.api.table_claims import MAX_CASES, parameter_columns, table_claims, with_stations
 from ductref.cases.base import Case, parse_case
 from ductref.cases.files import Source, read_parameters
 from ductref.cases.registry import case_model
@@ -58,7 +59,7 @@ def compare(
     and rename its columns; `study`, such as {"terms": [2, 4, 8]}, varies a solver's truncation.
     The result counts `agrees`, `differs`, `undecided` and `failed`, and has `rows` and `findings`.
     """
-    given = _given(case, engine)
+    given = _checked(read_campaign(case), engine)
     if (against is None) == (command is None):
         raise InputError("give one thing to compare against: a table, an engine, a function or a command")
     _check_range("timeout", timeout, 1e-3, 1e6)
@@ -101,14 +102,13 @@ def compare_table(
     max_cases: int | None = None,
 ) -> Comparison:
     """`compare` for a table from anyone: it is only read as a table, and may name no other file."""
-    given = _given(case, engine)
+    given = _checked(read_parameters(case), engine)
     with _referee(store, rtol, engine, None, client=client, cancel=cancel, progress=progress) as referee:
         found = _against_table(given, Path(table), referee, {}, {}, None, max_cases)
     return _repeatable(found, [("against", Path(table).name)], engine)
 
 
-def _given(case: Source, engine: str | None) -> dict[str, Any]:
-    given = read_parameters(case)
+def _checked(given: dict[str, Any], engine: str | None) -> dict[str, Any]:
     if "problem" not in given:
         parse_case(given)  # for its message
     model = case_model(given["problem"])
@@ -166,7 +166,7 @@ def _against_table(
     max_cases: int | None,
 ) -> Comparison:
     base = {key: value for key, value in given.items() if key != "sweep"}
-    model, wanted = case_model(base["problem"]), {spelling(name): value for name, value in select.items()}
+    model, wanted = case_model(base["problem"]), {name.lower(): value for name, value in select.items()}
     sheet = _several(wanted.pop("sheet"))[0] if "sheet" in wanted and path.suffix.lower() == ".xlsx" else None
     table = read_table(
         path, model.quantities, parameter_columns(model), renames=columns, sheet=sheet and str(sheet)
@@ -182,7 +182,7 @@ def _against_table(
 
 
 def _against_engine(given: dict[str, Any], engine: str, referee: Referee, study: Study | None) -> Comparison:
-    cases = expand(given).cases
+    cases = list(expand(given, max_cases=MAX_CASES).cases)
     if study is None:
         claims, jobs, notes = engine_claims(cases, engine, referee)
         return conclude(referee.judge(claims, jobs), referee, f"engine {engine}", given, notes=notes)
@@ -198,7 +198,7 @@ def _against_engine(given: dict[str, Any], engine: str, referee: Referee, study:
 def _against_code(
     given: dict[str, Any], opening: AbstractContextManager[Solver], referee: Referee, study: Study | None
 ) -> Comparison:
-    cases = expand(given).cases
+    cases = list(expand(given, max_cases=MAX_CASES).cases)
     for case in cases:
         case.choose_engine(referee.engine)
     name, counts = truncations(study) if study is not None else (None, [0.0])

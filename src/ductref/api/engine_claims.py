@@ -1,5 +1,6 @@
 """The claims of one of our own engines, to set against another's."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ductref.api.referee import Referee
@@ -38,7 +39,7 @@ def engine_claims(
     if not ours:
         raise InputError(next(iter(refusals.values())))
     outcomes = referee.solve([*theirs.values(), *ours.values()])
-    claims, missed, lone = [], {}, set()
+    claims, missed, lone = [], Counter[str](), set()
     for case in cases:
         if id(case) in refusals or isinstance(result := outcomes[theirs[id(case)].id], str):
             claims.append(Claim(case, "", None, failure=refusals.get(id(case)) or str(result)))
@@ -49,7 +50,7 @@ def engine_claims(
         claims += [claim for claim in claims_of(case, result) if claim.quantity in names]
         for solved in (result, other):
             if isinstance(solved, Result) and not solved.converged:
-                missed[solved.engine] = missed.get(solved.engine, 0) + 1
+                missed[solved.engine] += 1
     notes = [
         f"Engine {name} missed the tolerance in {n} of {len(cases)} cases." for name, n in missed.items()
     ]

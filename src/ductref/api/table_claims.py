@@ -129,7 +129,7 @@ def with_stations(claims: Sequence[Claim], referee: Referee) -> list[Claim]:
     settled = []
     for claim in claims:
         if claim.station is None and claim.quantity in listed and not claim.failure:
-            stations = getattr(claim.case, "stations", None) or ()
+            stations = list(getattr(claim.case, "stations", None) or ())
             if len(stations) != 1 and claim.row:
                 raise InputError(f"row {claim.row}: {claim.quantity} needs a station: add a 'station' column")
             why = f"{claim.quantity} needs one value for each of the case's stations"

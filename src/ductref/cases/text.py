@@ -32,7 +32,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 def decode(data: bytes, name: str) -> str:
     """Text with Unix line ends, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:200]:
+    if not encodings and data[:200].count(0) > len(data[:200]) // 4:
         encodings = ["utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
@@ -45,6 +45,6 @@ def decode(data: bytes, name: str) -> str:
 
 
 def spelling(name: str) -> str:
-    """A name without what people vary: letter case, and spaces or hyphens for underscores."""
-    name, equals, value = name.strip().casefold().partition("=")
-    return "_".join(name.replace("-", " ").split()) + equals + value.strip()
+    """A name without what people vary: letter case, spaces, hyphens and underscores."""
+    name, equals, value = name.casefold().partition("=")
+    return "".join(name.replace("-", " ").replace("_", " ").split()) + equals + value.strip()

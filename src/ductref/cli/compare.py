@@ -10,7 +10,6 @@ from ductref.cli.shared import (
     CaseFile,
     Settings,
     Tolerance,
-    parameters,
     print_json,
     progress_bar,
 )
@@ -65,12 +64,13 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Give a verdict on a table, a function, a program or another engine."""
-    given = parameters(case, settings, tolerance)
     if (against is None) == (against_command is None):
         raise InputError("give either --against or --against-command")
     _check_outputs([report, csv], [case, Path((against or "").partition(".py:")[0]), Path(against or "")])
     from ductref.api import comparing
+    from ductref.api.campaign_files import read_campaign
 
+    given = read_campaign(case, _overrides(settings, tolerance))
     with progress_bar() as progress:
         found = comparing.compare(
             given,
@@ -105,7 +105,6 @@ def audit(
     as_json: AsJson = False,
 ) -> None:
     """Give a verdict on each value of a paper's table, which ships with ductref."""
-    from ductref.cases.files import parse_setting
     from ductref.reference.published import PAPERS
 
     if paper is None:
@@ -117,13 +116,17 @@ def audit(
     _check_outputs([report, csv], [])
     from ductref.api import auditing
 
-    overrides = dict(map(parse_setting, settings or ())) | (
-        {} if tolerance is None else {"tolerance": tolerance}
-    )
+    overrides = _overrides(settings, tolerance)
     options = {"rtol": rtol, "engine": engine, "store": store, "tightest": tightest, "workers": workers}
     with progress_bar() as progress:
         found = auditing.audit(paper, overrides, select=_grouped(select), progress=progress, **options)
     _finish(found, report, csv, as_json)
+
+
+def _overrides(settings: list[str] | None, tolerance: float | None) -> dict[str, Any]:
+    from ductref.cases.files import parse_setting
+
+    return dict(map(parse_setting, settings or ())) | ({} if tolerance is None else {"tolerance": tolerance})
 
 
 def _grouped(pairs: list[str] | None) -> dict[str, list[str]]:

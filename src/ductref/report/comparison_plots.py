@@ -142,7 +142,9 @@ def _map(axes: Axes, rows: Sequence[Row], title: str) -> None:
     points = np.array([row.point for row in rows])
     difference = np.array([(row.theirs or 0) - (row.value or 0) for row in rows])
     limit, size = np.abs(difference).max() or 1.0, np.clip(20_000 / len(rows), 2, 60)
-    dots = axes.scatter(*points.T, size, difference, cmap="coolwarm", vmin=-limit, vmax=limit, lw=0)
+    dots = axes.scatter(
+        points[:, 0], points[:, 1], size, difference, cmap="coolwarm", vmin=-limit, vmax=limit, lw=0
+    )
     axes.figure.colorbar(dots, ax=axes, label="difference", format="%.2g")
     width, height = np.ptp(points, axis=0)
     if width / 4 < height < 4 * width:

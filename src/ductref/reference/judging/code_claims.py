@@ -37,7 +37,8 @@ def code_claims(
     """A claim for each value that the solver returns, or one for a case that it fails; and notes."""
     quantities = type(cases[0]).quantities
     quantity_of = {spelling(name): name for name in quantities}
-    claims, ignored = [], {}
+    claims: list[Claim] = []
+    ignored: dict[str, None] = {}
     for case in cases:
         for station, arguments in _calls(solver, case, extra or {}):
             try:

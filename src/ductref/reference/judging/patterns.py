@@ -19,7 +19,8 @@ _STANDS_OUT_AT_END = 20  # errors often grow fast toward the end of a range
 
 def factors(rows: Sequence[Row]) -> tuple[list[Row], list[Finding]]:
     """Flag the quantities that are off by one factor throughout."""
-    findings, flags = [], {}
+    findings = []
+    flags: dict[int, str] = {}
     for name, group in by_quantity(rows).items():
         judged = [row for row in group if row.deviation is not None and _is_sizeable(row)]
         ratios = {
@@ -51,7 +52,8 @@ def _is_sizeable(row: Row) -> bool:
 
 def misprints(rows: Sequence[Row]) -> tuple[list[Row], list[Finding]]:
     """Flag each value whose deviation stands alone among those of its neighbours, along every parameter."""
-    names, lone = varied(rows), {}
+    names = varied(rows)
+    lone: dict[int, Row] = {}
     for group in by_quantity(row for row in rows if row.deviation is not None and row.value).values():
         if not any(row.verdict == "differs" for row in group):
             continue
@@ -61,7 +63,7 @@ def misprints(rows: Sequence[Row]) -> tuple[list[Row], list[Finding]]:
         for line in _lines(group, names):
             for k, row in enumerate(line):
                 if row.verdict == "differs":
-                    votes[id(row)].append(_vote(line, k, scatter))
+                    votes[id(row)].append(_vote(line, k, usual, scatter))
         lone |= {id(r): r for r in group if True in votes[id(r)] and False not in votes[id(r)]}
     findings = [
         Finding(
@@ -87,7 +89,7 @@ def _lines(rows: Sequence[Row], names: Sequence[str]) -> Iterator[list[Row]]:
         yield from ([row for _, row in sorted(line, key=lambda pair: pair[0])] for line in lines.values())
 
 
-def _vote(line: Sequence[Row], k: int, usual_scatter: float) -> bool | None:
+def _vote(line: Sequence[Row], k: int, usual: float, usual_scatter: float) -> bool | None:
     """True if the row stands out, False if the next one shares its error, and None if neither is clear."""
     start = max(0, min(k - 2, len(line) - 5))
     others = [j for j in range(start, min(start + 5, len(line))) if j != k]
@@ -96,8 +98,10 @@ def _vote(line: Sequence[Row], k: int, usual_scatter: float) -> bool | None:
     deviation = {j: line[j].deviation or 0.0 for j in (k, *others)}
     level = median(deviation[j] for j in others)
     jump = deviation[k] - level
-    if any(abs(j - k) == 1 and (deviation[j] - level) * jump > jump**2 / 2 for j in others):
-        return False
+    for base in (level, usual):
+        own = deviation[k] - base
+        if own and any(abs(j - k) == 1 and (deviation[j] - base) / own > 0.5 for j in others):
+            return False
     row = line[k]
     noise = (row.allowed + (row.uncertainty or 0)) / abs(row.value or 1)
     scatter = max(max(abs(deviation[j] - level) for j in others), usual_scatter)

@@ -35,7 +35,7 @@ def select(table: Table, wanted: Selection) -> Table:
             column or spelling(written) for column, written in zip(table.columns, table.written, strict=True)
         ]
         if spelling(name) not in names:
-            raise unknown(f"column of {table.name}:", name, filter(None, names))
+            raise unknown(f"column of {table.name}:", name, filter(None, table.written))
         place = names.index(spelling(name))
         values = choice if isinstance(choice, list | tuple) else [choice]
         keys = {_key(str(value), frozenset(".,")) for value in values}
@@ -67,11 +67,18 @@ def read_entries(
         k: parameter_of[c] for k, c in enumerate(table.columns) if c in parameter_of and k not in holders
     }
     used = {*holders, *givers, *([place_of["quantity"]] if None in (q for q, _ in holders.values()) else [])}
-    for column, count in Counter(table.columns[k] for k in used).items():
-        if max(count, table.columns.count(column)) > 1:
-            raise InputError(f"{table.name} has two columns for {column!r}: ignore one with --column 'NAME='")
+    for k in used:
+        if table.columns.count(table.columns[k]) > 1:
+            both = [
+                shortened(w)
+                for w, c in zip(table.written, table.columns, strict=True)
+                if c == table.columns[k]
+            ]
+            raise InputError(
+                f"{table.name} has two columns for one name, {listed(both)}: rename or remove one"
+            )
     labels = {k: table.written[k] for k in range(len(table.columns)) if k not in used and table.written[k]}
-    _refuse_near_misses(table, labels, parameter_of.keys() - place_of.keys())
+    _refuse_near_misses(table, labels, {k: v for k, v in parameter_of.items() if k not in place_of})
 
     setting = cache(lambda text: _parameter(text, table.marks))
     entries, gaps, blanks = [], 0, Counter[str]()
@@ -96,6 +103,8 @@ def read_entries(
     if not entries:
         raise InputError(f"{table.name} holds no values of {listed(quantities)}")
     notes = list(table.notes)
+    if table.commented:
+        notes.append(f"Rows that start with a comment's mark were skipped: {listed(table.commented)}.")
     if labels:
         notes.append(f"Ignored as labels: the columns {', '.join(map(shortened, labels.values()))}.")
     if gaps:
@@ -123,15 +132,16 @@ def _holders(
     return holders
 
 
-def _refuse_near_misses(table: Table, labels: dict[int, str], absent: Collection[str]) -> None:
+def _refuse_near_misses(table: Table, labels: dict[int, str], absent: Mapping[str, str]) -> None:
     """Ignoring a misspelt parameter would judge every row by the wrong case."""
     for k, written in labels.items():
         column = table.columns[k]
-        stem = column.replace("[", "(").partition("(")[0].strip("_")
+        stem = column.replace("[", "(").partition("(")[0]
         if near := get_close_matches(stem, absent, n=1, cutoff=0.8):
+            meant = absent[near[0]]
             raise InputError(
-                f"the column {shortened(written)} of {table.name} looks like the parameter {near[0]}: rename "
-                f"it, map it with --column '{written}={near[0]}', or ignore it with --column '{written}='"
+                f"the column {shortened(written)} of {table.name} looks like the parameter {meant}: rename "
+                f"it, map it with --column '{written}={meant}', or ignore it with --column '{written}='"
             )
 
 

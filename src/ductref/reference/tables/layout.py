@@ -17,9 +17,10 @@ MAX_BYTES = 16 * 2**20
 MAX_ROWS = 200_000
 MAX_COLUMNS = 256
 _PREAMBLE = 200  # the header is among so many rows
-_COMMENT = re.compile(r"""\s*["']?(#(?!N/A)|%|!|//)""")
+_COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|%|!|//)""")  # but not #DIV/0! and its kin
 _REMARK = re.compile(r"\s+[#!].*")
 _RULE = re.compile(r"[-=_+*:|~\s]*")
+_NO_UNIT = re.compile(r"[\[(][-–]?[\])]$")
 _SECOND_AXES = {"y", "r", "zeta", "ζ"}
 
 
@@ -31,6 +32,7 @@ class Table:
     rows: Grid
     marks: frozenset[str]  # its decimal marks
     notes: tuple[str, ...] = ()
+    commented: tuple[int, ...] = ()  # rows that look like values, but for a comment's mark
 
     @property
     def has_points(self) -> bool:
@@ -137,7 +139,7 @@ def _find_header(
 ) -> _Header | None:
     """The last row that names values, before the first row that holds one."""
     known = quantities | parameters | _SECOND_AXES | {"x", "station", "quantity", "value"}
-    name_of = cache(lambda cell: mapping.get(spelling(cell), spelling(cell)))
+    name_of = cache(lambda cell: mapping.get(spelling(cell), spelling(_NO_UNIT.sub("", cell[:200]))))
     found, places = None, []
     for number, cells in rows:
         comment = _COMMENT.match(cells[0])
@@ -164,12 +166,17 @@ def _table(name: str, header: _Header, below: Iterable[tuple[int, list[str]]], r
     width = max(k for k, cell in enumerate(header.written) if cell) + 1
     if width > MAX_COLUMNS:
         raise InputError(f"{name} has more than the limit of {MAX_COLUMNS} columns")
-    written, rows, skipped = header.written[:width], [], []
+    written, rows, skipped, hidden = header.written[:width], [], [], []
     for number, cells in below:
-        if _COMMENT.match(cells[0]) or cells[:width] == written or _RULE.fullmatch("".join(cells)):
+        if _COMMENT.match(cells[0]):
+            hidden += [number] * (len(cells) == width > 1 and is_number(cells[-1]))
+            continue
+        if cells[:width] == written or _RULE.fullmatch("".join(cells)):
             continue
         extra = [cell for cell in cells[width:] if cell]
-        lone_text = width > 1 and not any(cells[1:]) and not is_number(cells[0]) and len(cells) < width
+        lone_text = len(cells) < width and not any(cells[1:]) and not is_number(cells[0])
+        if lone_text and _is_mostly_numbers(cells[0]):
+            raise InputError(f"{name}, row {number}: its cells are not separated as those of the header are")
         if lone_text or not any(character.isdigit() for cell in cells for character in cell):
             skipped.append(number)  # units, a subtitle or a footnote
         elif (extra and not _COMMENT.match(extra[0])) or (len(cells) < width and not ragged):
@@ -184,7 +191,12 @@ def _table(name: str, header: _Header, below: Iterable[tuple[int, list[str]]], r
         raise InputError(f"{name} has no rows with numbers under its header in row {header.row}")
     notes = (f"Rows of {name} without numbers were skipped: {listed(skipped)}.",) if skipped else ()
     marks = decimal_marks({cell for _, cells in rows for cell in cells if not is_gap(cell)})
-    return Table(name, written, header.columns[:width], rows, marks, notes)
+    return Table(name, written, header.columns[:width], rows, marks, notes, tuple(hidden))
+
+
+def _is_mostly_numbers(text: str) -> bool:
+    words = re.findall(r"[^\s,;|]+", text[:1000])
+    return sum(map(is_number, words)) > max(1, len(words) / 2)
 
 
 def listed(items: Collection[object], most: int = 8) -> str:

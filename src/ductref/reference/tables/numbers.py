@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 _GAPS = {"", "-", "--", "---", "–", "—", ".", "n/a", "na", "n.a.", "#n/a", "null", "none", "undefined"}
-_SIGNS = str.maketrans("−–⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "---0123456789")
+_SIGNS = str.maketrans("−–⁻－．⁰¹²³⁴⁵⁶⁷⁸⁹０１２３４５６７８９", "----." + 2 * "0123456789")
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?)(?P<digits>[.,]?[0-9][0-9.,'’\s]{0,60}?)"
     # Fortran drops the letter from an exponent of three digits.

@@ -43,7 +43,7 @@ def read_sheets(data: bytes, name: str, most_rows: int, most_columns: int) -> di
 
 
 def _grid(sheet: Any, source: Any, name: str, most_rows: int, most_columns: int) -> dict[int, list[str]]:
-    grid = {}
+    grid: dict[int, list[str]] = {}
     for stream in (sheet, source):
         stream.reset_dimensions()  # programs other than Excel often state them wrongly
     for number, (cells, written) in enumerate(zip(sheet.rows, source.rows, strict=True), 1):
