@@ -49,10 +49,14 @@ class Duct(Case):
         "fv": Engine("ductref.solvers.duct_fv:solve", "finite volumes (FiPy)"),
         "fe": Engine("ductref.solvers.duct_fe:solve", "curved high-order finite elements (NGSolve)"),
         "exact": Engine(
-            "ductref.reference.duct_exact:solve", "closed forms and classical series", options=("terms",)
+            "ductref.reference.duct_series.engines:exact",
+            "closed forms and classical series",
+            options=("terms",),
         ),
         "gitt": Engine(
-            "ductref.reference.duct_gitt:solve", "integral transform, for annular sectors", options=("terms",)
+            "ductref.reference.duct_series.engines:gitt",
+            "integral transform, for annular sectors",
+            options=("terms",),
         ),
     }
     quantities: ClassVar[Mapping[str, str]] = {

@@ -1,7 +1,8 @@
 """The one way in which an analytical engine chooses its truncation and estimates its tail."""
 
+import math
 from collections.abc import Callable, Mapping
-from functools import cache
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +10,27 @@ from numpy.typing import ArrayLike
 from ductref.cases.fields import Array
 from ductref.cases.results import Quantity, Solution, plain
 
-Evaluate = Callable[[int], Mapping[str, ArrayLike]]
 _SAFETY = 2.0
 _SLOWEST = 0.7  # the slowest fall of the steps, a doubling, that still counts as converging
+
+
+@dataclass(frozen=True)
+class Inexact:
+    """A value with an absolute error: NaN where none can be claimed."""
+
+    value: Array
+    error: Array
+
+    @classmethod
+    def of(cls, value: "ArrayLike | Inexact", error: ArrayLike = 0.0) -> "Inexact":
+        if isinstance(value, Inexact):
+            return value
+        value = np.asarray(value, dtype=float)
+        return cls(value, np.zeros_like(value) + np.asarray(error, dtype=float))
+
+
+Evaluate = Callable[[int], Mapping[str, ArrayLike | Inexact]]
+Derive = Callable[[Mapping[str, Inexact]], Mapping[str, Quantity]]
 
 
 def sum_series(
@@ -23,42 +42,64 @@ def sum_series(
     most: int,
     round_off: float = 1e-12,
     reason: str = "undefined, or lost in round-off",
+    truncated: Evaluate | None = None,
+    derive: Derive | None = None,
+    widest: float = math.inf,
 ) -> Solution:
     """Double the truncation from `first` until the tail meets the tolerance, or `most` is reached.
 
-    With the user's own `terms`, the values are that truncation's, untouched. `evaluate` gives the
-    values at a truncation, NaN where undefined (for `reason`); `round_off` is their relative accuracy.
+    `evaluate` gives the values at a truncation, NaN where undefined (for `reason`); `round_off` is
+    their relative accuracy, and an Inexact adds its own error. `derive` makes the quantities of them.
+    With the user's own `terms`, the values are that truncation's, untouched (from `truncated`, if
+    given), and their uncertainty is their distance from a longer sum, plus that sum's tail.
+    A tail above `widest` times its value is a guess: then no uncertainty is claimed.
     """
-    seen: dict[int, dict[str, Array]] = {}
+    seen: dict[int, dict[str, Inexact]] = {}
 
-    @cache
-    def at(count: int) -> dict[str, Array]:
-        seen[count] = {name: np.asarray(value, dtype=float) for name, value in evaluate(count).items()}
+    def at(count: int) -> dict[str, Inexact]:
+        if count not in seen:
+            seen[count] = _inexact(evaluate(count))
         return seen[count]
 
+    def report(found: Mapping[str, Inexact]) -> Mapping[str, Quantity]:
+        if derive:
+            return derive(found)
+        return {name: Quantity.of(x.value, x.error, reason) for name, x in found.items()}
+
+    own = None if not terms else _inexact(truncated(terms)) if truncated else at(terms)
     count = min(most, max(terms or 0, 4 * first))
     while True:
         rows = [at(max(1, count // 4)), at(max(1, count // 2)), at(count)]
-        shown = at(terms or count)
-        quantities = {}
-        for name, value in shown.items():
-            bar = _tail(*(row[name] for row in rows)) + np.abs(value - rows[-1][name])
-            bar = bar + round_off * np.abs(value)
-            quantities[name] = Quantity.of(np.where(np.isfinite(bar), value, np.nan), bar, reason)
-        settled = not any(
-            (np.isnan(row[name]) & ~np.isnan(shown[name])).any() for name in shown for row in rows
-        )
+        found, settled, sharp = {}, True, bool(own)
+        for name, shown in (own or rows[-1]).items():
+            best = rows[-1][name]
+            size, distance = np.abs(best.value), np.abs(shown.value - best.value)
+            tail = _tail(*(row[name].value for row in rows)) + best.error + round_off * size
+            with np.errstate(invalid="ignore"):
+                tail = np.where(tail > widest * size, np.nan, tail)
+            found[name] = Inexact(shown.value, tail + distance)
+            settled &= not (np.isfinite(shown.value) & ~np.isfinite(tail)).any()
+            sharp &= not (2 * tail > np.maximum(distance, tolerance * size)).any()
+        quantities = report(found)
         converged = settled and all(quantity.meets(tolerance) for quantity in quantities.values())
-        if converged or count >= most or (terms and settled):
+        if converged or count >= most or (settled and sharp):
             break
         count = min(2 * count, most)
+
+    def values(row: Mapping[str, Inexact]) -> dict[str, object]:
+        return {name: quantity.value for name, quantity in report(row).items()}
+
     return Solution(
         quantities=quantities,
         converged=converged,
         diagnostics={"terms": terms or count},
         notes=() if converged else (f"The tolerance was not reached with {terms or count} terms.",),
-        history=[{"terms": n, "values": plain(values)} for n, values in sorted(seen.items())],
+        history=[{"terms": n, "values": plain(values(row))} for n, row in sorted(seen.items())],
     )
+
+
+def _inexact(values: Mapping[str, ArrayLike | Inexact]) -> dict[str, Inexact]:
+    return {name: Inexact.of(value) for name, value in values.items()}
 
 
 def _tail(quarter: Array, half: Array, whole: Array) -> Array:

@@ -1,0 +1,1 @@
+"""The analytical engines of a duct: `exact` and `gitt`."""

@@ -1,0 +1,61 @@
+"""Engines `exact` and `gitt`: which series a shape has."""
+
+from ductref.cases.duct import Duct
+from ductref.cases.results import Solution
+from ductref.errors import InputError
+from ductref.reference.duct_series import classical, graetz
+from ductref.reference.duct_series.chart import CUT_ERROR, Chart
+from ductref.reference.duct_series.parts import assemble, cheap_series, closed
+from ductref.reference.duct_series.ritz import triangle_entry
+from ductref.reference.duct_series.transform import heat_transfer
+from ductref.reference.series import Inexact
+
+_NO_FORM = "no closed form or classical series gives this for this shape and heating"
+
+
+def exact(case: Duct) -> Solution:
+    if case.shape == "annular-sector" and not case.is_plates:
+        return assemble(case, [_sector_friction(case)], f"{_NO_FORM}: use engine 'gitt'")
+    return assemble(case, _exact_parts(case), _NO_FORM)
+
+
+def gitt(case: Duct) -> Solution:
+    """Alves, Pelegrini, Ramos and Maia's conformal map and integral transform, for an annular sector."""
+    if case.is_plates:
+        return exact(case)
+    return assemble(case, [_sector_friction(case), heat_transfer(case, Chart.of_sector(case))], _NO_FORM)
+
+
+def _exact_parts(case: Duct) -> list[Solution]:
+    heated = case.heated_among(case.walls) if case.file is None else ()
+    if case.is_plates:
+        return graetz.plates(case)
+    if case.shape == "circle" or (case.shape == "ellipse" and case.aspect_ratio == 1):
+        return graetz.circle(case)
+    if case.shape == "annulus":
+        return [classical.eccentric_annulus(case)] if case.eccentricity else graetz.annulus(case)
+    if case.shape == "ellipse" and case.aspect_ratio:
+        return classical.ellipse(case, case.aspect_ratio)
+    if case.shape == "rectangle" or case.sides == 4:
+        bottom, right, top, left = (wall in heated for wall in case.walls)
+        chart = Chart(case.aspect_ratio or 1.0, 1.0, 0, (bottom, top), (left, right))
+        single = classical.rectangle(case, chart.length, heated_all_round=heated == case.walls)
+        return [single, heat_transfer(case, chart, without=single.quantities)]
+    if case.sides == 3 or (case.shape == "isosceles-triangle" and case.angle == 60):
+        if heated != case.walls:
+            return [closed(fRe=40 / 3)]
+        return [closed(fRe=40 / 3, nu_H1=28 / 9, nu_H2=308 / 163), triangle_entry(case)]
+    raise InputError(
+        "engine 'exact' cannot solve this case: it has series for the circle, parallel plates, annulus, "
+        "annular sector, rectangle, ellipse and equilateral triangle"
+    )
+
+
+def _sector_friction(case: Duct) -> Solution:
+    chart = Chart.of_sector(case)
+    cut = 0.0 if case.radius_ratio else CUT_ERROR
+
+    def evaluate(terms: int) -> dict[str, Inexact]:
+        return {"fRe": Inexact.of(friction := chart.friction(terms), cut * friction)}
+
+    return cheap_series(case, evaluate)

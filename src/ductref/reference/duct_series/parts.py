@@ -1,0 +1,76 @@
+"""A result put together from closed forms and from several series."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from ductref.cases.duct import Duct
+from ductref.cases.results import Quantity, Solution
+from ductref.reference.duct_series.decay import quantities
+from ductref.reference.series import Evaluate, sum_series
+
+_ROUND_OFF = 1e-13
+_WIDEST = 0.1
+_ENTRY = ("bulk_temperature", "nu_local", "nu_mean", "entry_length")
+_STATIONED = _ENTRY[:-1]
+
+
+def closed(round_off: float = _ROUND_OFF, **values: float) -> Solution:
+    named = {name: Quantity.of(value, round_off * value) for name, value in values.items()}
+    return Solution(quantities=named, converged=True)
+
+
+def cheap_series(case: Duct, evaluate: Evaluate, first: int = 8, most: int = 2**17) -> Solution:
+    """One that is summed to round-off, whatever the tolerance."""
+    return _summed(case, evaluate, 10 * _ROUND_OFF, first, most, _ROUND_OFF, None)
+
+
+def costly_series(
+    case: Duct, evaluate: Evaluate, first: int, most: int, round_off: float, truncated: Evaluate | None = None
+) -> Solution:
+    return _summed(case, evaluate, case.tolerance, first, most, round_off, truncated)
+
+
+def _summed(
+    case: Duct,
+    evaluate: Evaluate,
+    tolerance: float,
+    first: int,
+    most: int,
+    round_off: float,
+    truncated: Evaluate | None,
+) -> Solution:
+    return sum_series(
+        evaluate,
+        tolerance,
+        terms=case.terms,
+        first=first,
+        most=most,
+        round_off=round_off,
+        truncated=truncated,
+        derive=partial(quantities, case),
+        widest=_WIDEST,
+    )
+
+
+def assemble(case: Duct, parts: Sequence[Solution], lacking: str) -> Solution:
+    """What no part gives is null, for the reason `lacking`. The last part gives the history."""
+    given = {name: quantity for part in parts for name, quantity in part.quantities.items()}
+    short = [
+        name
+        for name, quantity in given.items()
+        if not quantity.meets(case.tolerance) or any(None in entry for entry in quantity.entries())
+    ]
+    named = {}
+    for name in case.quantities:
+        if case.stations or name not in _ENTRY:
+            nothing: list[float | None] | None = (
+                [None] * len(case.stations or ()) if name in _STATIONED else None
+            )
+            named[name] = given.get(name, Quantity(nothing, nothing, lacking))
+    return Solution(
+        quantities=named,
+        converged=not short,
+        diagnostics=parts[-1].diagnostics,
+        notes=(f"The series stop short of the tolerance for {', '.join(short)}.",) if short else (),
+        history=parts[-1].history,
+    )

@@ -1,0 +1,133 @@
+"""The integral transform of the energy equation on a chart: H θ_Z = θ_xx + θ_yy, H = (u/u_m) × Jacobian."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.fft import next_fast_len
+
+from ductref.cases.duct import Duct
+from ductref.cases.fields import Array
+from ductref.cases.results import Solution
+from ductref.errors import InputError
+from ductref.reference.duct_series.chart import CUT_ERROR, Chart
+from ductref.reference.duct_series.lanczos import decays
+from ductref.reference.duct_series.parts import costly_series
+from ductref.reference.fourier.axes import Axis, gauss_for
+from ductref.reference.fourier.insulated import WallHeat, through_fluid, wall_to_wall
+from ductref.reference.series import Inexact
+
+MOST_TERMS = 512  # each way, when the user sets them
+_MOST_ALONG = 2048
+_MOST_PRODUCTS = 2**16
+_MOST_STEPS = 1024
+
+
+@dataclass(frozen=True)
+class Transform:
+    """The kernels on the chart, or on the part that its symmetry leaves, and the flow's share in them."""
+
+    x: Axis
+    y: Axis
+    inlet: Array  # the bulk mean of each product of kernels
+    cosines: Array  # the same for cosines, twice as many each way
+    copies: int  # of this part in the chart
+
+    @classmethod
+    def of(cls, chart: Chart, counts: tuple[int, int], velocity_terms: int) -> "Transform":
+        """`counts` include the kernels that vanish by symmetry."""
+        axes, rules, kept, copies = [], [], [], 1
+        lengths, helds = (chart.length, chart.width), (chart.heated_ends, chart.heated_sides)
+        for length, held, count, folds in zip(lengths, helds, counts, _folds(chart), strict=True):
+            axes.append(Axis(length / folds, (held[0], held[1] and folds == 1)))
+            kept.append(-(-count // folds))
+            rules.append(gauss_for(length / folds, kept[-1], min(*lengths, 1)))
+            copies *= folds
+        (x, along), (y, across) = rules
+        jacobian = np.exp(2 * chart.growth * (x - chart.length))
+        flow = chart.velocity(x, y, velocity_terms) * np.outer(along * jacobian, across)
+        flow /= flow.sum()
+        inlet = axes[0].at(x, kept[0]) @ flow @ axes[1].at(y, kept[1]).T
+        first, second = (_level(axis) for axis in axes)
+        cosines = first.at(x, 2 * kept[0] + 1) @ flow @ second.at(y, 2 * kept[1] + 1).T
+        return cls(axes[0], axes[1], inlet, cosines, copies)
+
+    @property
+    def rates(self) -> Array:
+        return self.x.waves(len(self.inlet))[:, None] ** 2 + self.y.waves(self.inlet.shape[1]) ** 2
+
+
+def heat_transfer(case: Duct, chart: Chart, without: Collection[str] = ()) -> Solution:
+    """Left to itself, the series takes more terms along the longer side."""
+    if (case.terms or 0) > MOST_TERMS:
+        raise InputError(f"terms = {case.terms}: a double series takes {MOST_TERMS} each way at most")
+    unit = min(chart.length, chart.width, 2)
+    stretches = [
+        min(side / unit, 64 * folds)
+        for side, folds in zip((chart.length, chart.width), _folds(chart), strict=True)
+    ]
+    kept = np.divide(stretches, _folds(chart))
+    most = 2 ** int(math.log2(min(_MOST_ALONG / kept.max(), math.sqrt(_MOST_PRODUCTS / kept.prod()))))
+
+    def values(counts: tuple[int, int], terms: int, *, plain_inlet: bool) -> dict[str, Inexact]:
+        transform = Transform.of(chart, counts, velocity_terms=256 + 8 * terms)
+        found = _flux_heating(chart, transform) | _decay(case, chart, transform, plain_inlet=plain_inlet)
+        return {name: value for name, value in found.items() if name not in without}
+
+    def evaluate(n: int) -> dict[str, Inexact]:
+        return values((math.ceil(n * stretches[0]), math.ceil(n * stretches[1])), n, plain_inlet=False)
+
+    early = case.stations is not None and min(case.stations) < 1e-3
+    round_off = CUT_ERROR + 1e-13 * max(chart.length, chart.width) / unit
+    return costly_series(
+        case, evaluate, 8 if early else 4, most, round_off, lambda n: values((n, n), n, plain_inlet=True)
+    )
+
+
+def _folds(chart: Chart) -> tuple[int, int]:
+    return 1 + (not chart.growth and len(set(chart.heated_ends)) == 1), 1 + (
+        len(set(chart.heated_sides)) == 1
+    )
+
+
+def _level(axis: Axis) -> Axis:
+    return Axis(axis.length, (False, False))
+
+
+def _flux_heating(chart: Chart, transform: Transform) -> dict[str, Inexact]:
+    """Under a unit of heat into the part, T_w − T_b is the Green's function between the source and itself."""
+    perimeter = chart.heated_perimeter / transform.copies
+    x, y = _level(transform.x), _level(transform.y)
+    ends, sides = np.multiply(transform.x.held, chart.end_scales), np.array(transform.y.held)
+    wall = WallHeat(tuple(ends / perimeter), tuple(sides / perimeter), lambda n: x.moments(n, chart.growth))
+    direct = wall_to_wall(x, y, (wall, wall))
+    h2 = direct.value + through_fluid(x, y, (wall, wall), (transform.cosines, transform.cosines))
+    h1 = np.sum(transform.inlet**2 / transform.rates)
+    scale = chart.diameter / perimeter
+    return {"nu_H1": Inexact.of(scale / h1), "nu_H2": Inexact.of(scale / h2, scale * direct.error / h2**2)}
+
+
+def _decay(case: Duct, chart: Chart, transform: Transform, *, plain_inlet: bool) -> dict[str, Inexact]:
+    """The paper transforms the inlet's θ = 1 as it stands. Weighted by the flow, it converges faster."""
+    x, y, (rows, columns) = transform.x, transform.y, transform.inlet.shape
+    # A product of two kernels sees only the first cosines of H, and midpoints integrate those exactly.
+    cells = [next_fast_len(count, real=True) for count in transform.cosines.shape]
+    density = _level(x).to_cells(_level(y).to_cells(transform.cosines, cells[1], 1), cells[0], 0)
+    density *= math.sqrt(density.size / (x.length * y.length))
+    root = np.sqrt(transform.rates * chart.diameter**2 * transform.copies / chart.area)
+
+    def capacity(vector: Array) -> Array:
+        field = x.to_cells(y.to_cells(vector / root, cells[1], 1), cells[0], 0)
+        return y.from_cells(x.from_cells(density * field, rows, 0), columns, 1) / root
+
+    start = root * np.outer(x.moments(rows), y.moments(columns)) if plain_inlet else None
+    share = chart.heated_perimeter / chart.perimeter()
+    sums = (decay.values(case, share) for decay in decays(capacity, transform.inlet / root, start))
+    values, steps = next(sums), 16
+    while True:
+        before, values, steps = values, next(sums), 2 * steps
+        found = {name: Inexact.of(value, np.abs(value - before[name])) for name, value in values.items()}
+        rough = any(np.any(~(v.error <= case.tolerance / 100 * np.abs(v.value))) for v in found.values())
+        if not rough or steps >= _MOST_STEPS:
+            return found
