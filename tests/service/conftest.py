@@ -55,7 +55,7 @@ def serving(cluster, store):
         service = Service(store, cluster, Limits(**limits))
         service.queue.resume()
         server = Server(service, token)
-        with socket.create_server(("127.0.0.1", 0)) as listener:
+        with service.ledger.claimed(), socket.create_server(("127.0.0.1", 0)) as listener:
             thread = threading.Thread(target=server.run, args=([listener],))
             with Client(f"http://127.0.0.1:{listener.getsockname()[1]}") as client:
                 thread.start()

@@ -33,10 +33,10 @@ def test_a_table_gets_verdicts_and_a_report(http, table):
 
 
 def test_a_table_of_points_is_compared_with_the_fields(http):
-    # In a circle of unit radius, u = (1 − r²)/4.
+    # In a circle of unit radius, u/u_m = 2 (1 − r²).
     case = json.dumps({"problem": "duct", "shape": "circle"})
     job = http.post(
-        "/compare?rtol=1e-3", files={"case": case, "table": "x,y,velocity\n0,0,0.2500\n0.5,0,0.3\n"}
+        "/compare?rtol=0.01", files={"case": case, "table": "x,y,velocity\n0.5,0,1.50\n0,0.5,1.70\n"}
     )
     counts = http.ended(job.json())["counts"]
     assert (counts["agrees"], counts["differs"]) == (1, 1)

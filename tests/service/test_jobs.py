@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from ductref.distributed.campaign import status
 from ductref.service import records
 
 ANNULUS = {"problem": "duct", "shape": "annulus", "tolerance": 0.01}
@@ -20,12 +19,12 @@ def friction(k):
     return 16 * (1 - k) ** 2 / (1 + k**2 + (1 - k**2) / math.log(k))
 
 
-def test_a_campaign_is_followed_fetched_and_grown(http, store):
+def test_a_campaign_is_followed_fetched_and_grown(http, store, cli):
     job = http.finish(campaign(0.6, 0.2, 0.6))
     assert (job["kind"], job["done"], job["total"], job["counts"]["solved"]) == ("campaign", 2, 2, 2)
     job = http.finish(campaign(0.6, 0.2, 0.4))
     assert job["counts"] == {"solved": 1, "reused": 2, "failed": 0, "unconverged": 0}
-    assert status(store).total == 3
+    assert cli("status", store.root, "--json").json["total"] == 3
     page = http.get(f"/jobs/{job['id']}/results?offset=1&limit=1").json()
     assert (page["total"], [entry["case"]["radius_ratio"] for entry in page["results"]]) == (3, [0.2])
     table = csv.DictReader(io.StringIO(http.get(f"/jobs/{job['id']}/results?format=csv").text))

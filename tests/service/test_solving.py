@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from service.sample_cases import CASES
 
 import ductref
 from ductref.cases.registry import PROBLEMS
@@ -61,7 +62,7 @@ def test_fields_and_the_picture(http, tmp_path):
     address = f"/results/{http.post('/solve', json=CIRCLE).json()['id']}"
     nodes = np.genfromtxt(io.StringIO(http.get(f"{address}/fields").text), delimiter=",", names=True)
     squares = nodes["x"] ** 2 + nodes["y"] ** 2
-    assert nodes["velocity"] == pytest.approx((squares.max() - squares) / 4, abs=1e-3 * squares.max())
+    assert nodes["velocity"] == pytest.approx(2 * (1 - squares / squares.max()), abs=0.01)
     for form in ("vtu", "zarr"):
         (tmp_path / f"fields.{form}").write_bytes(http.get(f"{address}/fields?format={form}").content)
     assert np.array_equal(meshio.read(tmp_path / "fields.vtu").point_data["velocity"], nodes["velocity"])
@@ -80,9 +81,10 @@ def test_a_damaged_result_is_never_given_and_is_solved_again(http, store):
     assert http.post("/solve", json=CIRCLE).json()["quantities"] == first["quantities"]
 
 
-def test_a_case_that_fails_gives_its_reason(http):
-    case = {"problem": "duct", "shape": "regular-polygon", "sides": 7}
-    job, reply = http.finish(case, engine="fv"), http.post("/solve?engine=fv", json=case)
+def test_a_fluid_loads_no_backend_and_the_failed_case_says_why(http):
+    case = CASES["heat-pipe"] | {"fluid": "REFPROP::Water"}
+    job, reply = http.finish(case), http.post("/solve", json=case)
+    assert "CoolProp has no fluid" in job["error"]
     assert (job["state"], reply.status_code, reply.json()["error"]) == ("failed", 422, job["error"])
     (entry,) = http.get(f"/jobs/{job['id']}/results").json()["results"]
     assert (entry["state"], entry["error"]) == ("failed", job["error"])
