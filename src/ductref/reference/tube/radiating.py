@@ -36,7 +36,7 @@ class Radiating:
     def quantities(self, terms: int) -> dict[str, Array]:
         """The axial order rises with the terms, so that the series' tail holds both errors."""
         case = self._case
-        system, fields = self._solved(terms, max(2, round(math.sqrt(terms))))
+        system, fields = self._solved(terms, max(3, terms.bit_length()))
         read = [fields[:, :, 0] @ system.radius.bulk, system.wall_flux(fields), fields[:, :, 1, 0]]
         x = np.array(case.stations)
         bulk, flux, incident = system.axis.at(np.stack(read, axis=-1), x).T

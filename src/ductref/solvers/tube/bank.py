@@ -15,7 +15,7 @@ from ductref.cases.tube_bank_circuit import Streams, streams
 from ductref.errors import SolverError
 from ductref.solvers.refinement import Level, Samples, refine
 from ductref.solvers.tube import readings
-from ductref.solvers.tube.engine import MAX_CELLS
+from ductref.solvers.tube.engine import MAX_CELLS, hidden_error
 from ductref.solvers.tube.equations import Equations
 from ductref.solvers.tube.far_field import Plan, plan
 from ductref.solvers.tube.newton import State, solve_equations
@@ -69,9 +69,7 @@ def _rate(case: TubeBank, layout: Plan | None, multiplier: int, length: float) -
     tube = _tube(case, length)
     layout = layout or plan(tube)
     state = solve_equations(Equations(tube, layout, multiplier), 1e-4 * case.tolerance)
-    x = np.array(tube.stations)
-    bulk = readings.along(state, np.minimum(x, 1.5 * layout.reach))["bulk"]
-    spent = -np.expm1(np.log(bulk) - layout.temperature.rates[0] * x)
+    spent = 1 - readings.along(state, np.minimum(tube.stations, 1.5 * layout.reach))["bulk_temperature"]
     return _Rating(length, state, streams(case, spent), (state.error + _ROUND_OFF) / abs(spent[0]))
 
 
@@ -126,7 +124,7 @@ def _level(case: TubeBank, rating: _Rating, unknown: float, error: float) -> Lev
     return Level(
         cells=len(equations.volume),
         values={"unknown": unknown},
-        noise={"unknown": (error + equations.plan.cut) * unknown},
+        noise={"unknown": (error + equations.plan.cut + hidden_error(equations)) * unknown},
         profiles={name: Samples(*profile) for name, profile in flow.profiles(case).items()},
         diagnostics={
             "biot": equations.case.biot,

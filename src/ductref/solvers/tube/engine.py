@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from ductref.cases.fields import Array
 from ductref.cases.results import Solution
 from ductref.cases.tube import FADED, LEAST_BULK, Tube
 from ductref.errors import SolverError
@@ -20,6 +19,7 @@ from ductref.solvers.uncertainty import Estimate, propagate
 
 MAX_CELLS = {False: 300_000, True: 130_000}  # without and with radiation: each stays under 1 GB
 _NUSSELT_FLOOR = 1e-3  # times the tolerance
+_THIRD_ORDER = 2e-4  # a tenth of the usual size of that term
 _PROFILE_POINTS = 60
 _UNIFORM = "the fluid's and the wall's temperatures differ by no more than round-off"
 
@@ -37,23 +37,28 @@ def solve(case: Tube) -> Solution:
     return refine(solve_level, case.tolerance, derive=derive, max_cells=MAX_CELLS[case.radiates])
 
 
+def hidden_error(equations: Equations) -> float:
+    """Relative. Errors of third order from the two axes can cancel on a few meshes, and so go unseen."""
+    return _THIRD_ORDER / equations.grid.multiplier**3
+
+
 def _level(case: Tube, layout: Plan, state: State) -> Level:
-    found = readings.along(state, np.minimum(case.stations, layout.reach))
-    values = _nusselts(found)
-    error = state.error + layout.cut
+    values = readings.along(state, np.minimum(case.stations, layout.reach))
+    bulk, drive = values.pop("bulk_temperature"), values.pop("drive")
+    if not np.all(bulk > 0):
+        raise SolverError("the mesh does not resolve the decay of the temperature")
+    error, hidden = 3 * (state.error + layout.cut), hidden_error(state.equations)
     with np.errstate(divide="ignore", invalid="ignore"):
-        rounding = 1e-14 / np.abs(found["drive"])
-        noise = {name: (3 * error + rounding) * np.abs(value) for name, value in values.items()}
+        rounding = 1e-14 / np.abs(drive)
+        noise = {name: (error + hidden + rounding) * np.abs(value) for name, value in values.items()}
         for name in ("nu_convective", "nu_local"):
             values[name] = np.where(10 * rounding < case.tolerance, values[name], np.nan)
-    if not np.all(found["bulk"] > 0):
-        raise SolverError("the mesh does not resolve the decay of the temperature")
     # The logarithm is what is extrapolated: its error is in proportion to X.
-    values["log_bulk"], noise["log_bulk"] = np.log(found["bulk"]), 3 * error + 1e-12
+    values["log_bulk"] = np.log(bulk)
+    noise["log_bulk"] = error + hidden * np.abs(values["log_bulk"]) + 1e-12
 
     x = np.geomspace(layout.start / 2, 1.5 * layout.reach, _PROFILE_POINTS)
-    found = readings.along(state, x)
-    profiles = {"bulk_temperature": found["bulk"] * layout.temperature(x), **_nusselts(found)}
+    profiles = {name: value for name, value in readings.along(state, x).items() if name != "drive"}
     return Level(
         cells=len(state.equations.volume),
         values=values,
@@ -70,20 +75,14 @@ def _level(case: Tube, layout: Plan, state: State) -> Level:
     )
 
 
-def _nusselts(found: Mapping[str, Array]) -> dict[str, Array]:
-    parts = {name: found[name] for name in ("nu_convective", "nu_radiative")}
-    return parts | {"nu_local": parts["nu_convective"] + parts["nu_radiative"]}
-
-
 def _quantities(case: Tube, layout: Plan, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
     stations = np.array(case.stations)
-    envelope = layout.temperature(np.minimum(stations, layout.reach))
-    bulk = propagate(lambda log: envelope * np.exp(log), found["log_bulk"])
+    bulk = propagate(np.exp, found["log_bulk"])
     # Beyond the mesh's reach, θ_b lies between 0 and its value there.
     beyond = stations > layout.reach
     with np.errstate(over="ignore"):
-        value = bulk.value * layout.temperature(stations) / envelope
-    bar = bulk.uncertainty + beyond * bulk.value
+        fall = layout.temperature(stations) / layout.temperature(np.minimum(stations, layout.reach))
+    value, bar = bulk.value * fall, bulk.uncertainty + beyond * bulk.value
     derived = {"bulk_temperature": Estimate(value, bar, floor=LEAST_BULK * case.tolerance)}
     faded = beyond | (value < LEAST_BULK)
     for name in ("nu_convective", "nu_radiative", "nu_local"):

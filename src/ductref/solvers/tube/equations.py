@@ -26,9 +26,10 @@ class Equations:
     """The unknowns are θ, and g if the fluid radiates, over their envelopes: (fields, cells)."""
 
     def __init__(self, case: Tube, plan: Plan, multiplier: int) -> None:
-        self.case, self.plan = case, plan
+        self.case = case
         self.grid = grid = plan.family.mesh(multiplier)
         self.rings = section = rings(case, grid.y)
+        self.plan = plan = plan.fitted(case, section)
         operators = Operators(grid, section.area, case.axial_conduction)
         self.volume = np.outer(np.diff(grid.x), section.area).ravel()
         self.transports = [operators.transport(plan.temperature, section.velocity)]

@@ -1,7 +1,7 @@
 """How the fields decay downstream, which places the far end and shapes the mesh and the scheme."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg
@@ -11,7 +11,7 @@ from ductref.cases.tube import LEAST_BULK, Tube
 from ductref.errors import SolverError
 from ductref.meshes.blocks import Blocks
 from ductref.meshes.grading import Focus
-from ductref.meshes.tube import axial_section, radial_axis
+from ductref.meshes.tube import DECAY, axial_section, radial_axis
 from ductref.solvers.tube.rings import Rings, rings
 
 _PILOT = 4  # the multiplier of the rings that the modes are found on
@@ -52,6 +52,14 @@ class Plan:
     reach: float  # to here: the last station, or where θ_b is far below its floor
     cut: float  # bounds the relative effect of the far end, up to `reach`
 
+    def fitted(self, case: Tube, section: Rings) -> "Plan":
+        """With the rates of these very rings, which leaves no error along X far downstream."""
+        far = _modes(case, section, 4.0)
+        rates = (far.slowest, far.second)[: len(self.temperature.rates)]
+        return replace(
+            self, temperature=replace(self.temperature, rates=rates), radiation=Envelope(rates[:1])
+        )
+
 
 @dataclass(frozen=True)
 class _Modes:
@@ -81,7 +89,8 @@ def plan(case: Tube) -> Plan:
     # What the far end disturbs dies away upstream, while the solution itself grows.
     fading = min(far.slowest, near.slowest) + min(far.upstream, near.upstream)
     cut = 1e-4 * case.tolerance
-    end = 2.5 * reach - math.log(cut) / fading
+    # The scheme too carries a little upstream, for a few cells: leave three of the coarsest mesh.
+    end = reach + max(min(20 * reach, 3 * DECAY / far.slowest), -math.log(cut) / fading)
     family = axial_section(case, start, end, 1 / far.slowest, foci)
     return Plan(family, temperature, radiation, start, reach, math.exp(-fading * (end - reach)))
 

@@ -9,7 +9,7 @@ from ductref.solvers.tube.newton import State
 
 
 def along(state: State, x: Array) -> dict[str, Array]:
-    """θ_b over its envelope, and the Nusselt numbers. The unknowns are smooth in ln X."""
+    """θ_b and the Nusselt numbers. The unknowns are smooth in ln X."""
     equations = state.equations
     case, plan, section = equations.case, equations.plan, equations.rings
     unknowns = state.unknowns.reshape(equations.shape)
@@ -27,7 +27,13 @@ def along(state: State, x: Array) -> dict[str, Array]:
         if case.radiates:
             envelopes = plan.radiation(x) / plan.temperature(x)
             radiative = 2 * case.radiative_conduction * slopes[1] * envelopes / bulk
-    return {"bulk": bulk, "nu_convective": convective, "nu_radiative": radiative, "drive": drive / bulk}
+    return {
+        "bulk_temperature": bulk * plan.temperature(x),
+        "nu_convective": convective,
+        "nu_radiative": radiative,
+        "nu_local": convective + radiative,
+        "drive": drive / bulk,
+    }
 
 
 def energy_balance(state: State) -> float:
