@@ -1,7 +1,7 @@
 """Vapour flow in the closed core of a heat pipe."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
@@ -18,7 +18,9 @@ class HeatPipeVapour(Case):
         "fv": Engine("ductref.solvers.heat_pipe.vapour_fv:solve", "Navier–Stokes in finite volumes (FiPy)"),
         "creeping": Engine("ductref.reference.heat_pipe.formulas:creeping", "Poiseuille's law, no inertia"),
         "similarity": Engine("ductref.reference.heat_pipe.similarity:solve", "Murcia's model M1"),
-        "boundary-layer": Engine("ductref.reference.heat_pipe.boundary_layer:solve", "Murcia's model M2"),
+        "boundary-layer": Engine(
+            "ductref.reference.heat_pipe.boundary_layer:solve", "Murcia's model M2", options=("march",)
+        ),
         "correlation": Engine("ductref.reference.heat_pipe.formulas:correlation", "Murcia's fit to M2"),
     }
     quantities: ClassVar[Mapping[str, str]] = {
@@ -32,6 +34,9 @@ class HeatPipeVapour(Case):
     evaporator: float = Field(15.0, ge=0.1, le=2000, description="length, in vapour radii")
     adiabatic: float = Field(0.0, ge=0, le=2000, description="length, in vapour radii")
     condenser: float = Field(15.0, ge=0.1, le=2000, description="length, in vapour radii")
+    march: Literal["converged", "thesis"] = Field(
+        "converged", description="boundary-layer: converged, or thesis for its own grid and porous end caps"
+    )
 
     def default_tolerance(self) -> float:
         return 1e-3
@@ -56,6 +61,9 @@ class HeatPipeVapour(Case):
                 f"no similar flow exists past a radial Reynolds number of {SIMILARITY_END} in the "
                 f"condenser, and here it is {self.suction_reynolds:.4g}"
             )
-        if engine == "correlation" and (self.adiabatic or self.evaporator != self.condenser):
-            return "the fit is for an evaporator and a condenser of one length, with no adiabatic zone"
+        symmetric_only = engine == "correlation" or (engine == "boundary-layer" and self.march == "thesis")
+        if symmetric_only and (self.adiabatic or self.evaporator != self.condenser):
+            return (
+                "the thesis made it for an evaporator and a condenser of one length, with no adiabatic zone"
+            )
         return None
