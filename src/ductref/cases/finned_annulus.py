@@ -16,7 +16,7 @@ class FinnedAnnulus(Case):
         "fv": Engine("ductref.solvers.finned_annulus_fv:solve", "finite volumes (FiPy)"),
         "fe": Engine("ductref.solvers.finned_annulus_fe:solve", "high-order finite elements (NGSolve)"),
         "green": Engine(
-            "ductref.reference.finned_annulus_green:solve",
+            "ductref.reference.finned_annulus_green.engine:solve",
             "Colle's integral equations",
             options=("intervals",),
         ),

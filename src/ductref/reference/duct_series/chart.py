@@ -8,7 +8,7 @@ from scipy.special import exprel
 
 from ductref.cases.duct import Duct
 from ductref.cases.fields import Array
-from ductref.reference.fourier.axes import Axis
+from ductref.reference.fourier.axes import Axis, fading
 
 CUT_ERROR = 1e-10  # relative, of leaving out the apex of a circular sector
 
@@ -60,7 +60,7 @@ class Chart:
         return 4 * self.area / self.perimeter()
 
     def velocity(self, x: Array, y: Array, terms: int) -> Array:
-        """On the grid of x and y. The transform is across the shorter side, and the rest is in closed form."""
+        """On the grid of x and y. The transform is across the shorter side; the rest is in closed form."""
         if self.length <= self.width:
             axis = Axis(self.length, (True, True))
             waves = axis.waves(terms)[:, None]
@@ -69,7 +69,7 @@ class Chart:
             return axis.at(x, terms).T * axis.moments(terms, 2 * self.growth) @ profiles
         half = Axis(self.width / 2, (True, False))
         waves, depth = half.waves(terms)[:, None], self.length - x
-        fade = np.exp(-waves * x) * np.expm1(-2 * waves * depth) / np.expm1(-2 * waves * self.length)
+        fade = fading(waves * x) * np.expm1(-2 * waves * depth) / np.expm1(-2 * waves * self.length)
         profiles = _forced(waves, depth) - _forced(waves, self.length) * fade
         return profiles.T * half.moments(terms) @ half.at(y, terms)
 

@@ -12,7 +12,7 @@ from ductref.cases.fields import Array
 
 @dataclass(frozen=True)
 class Axis:
-    """Orthonormal sines or cosines on 0 < x < length: zero at an end that is held, level at one that is not."""
+    """Orthonormal sines or cosines on 0 < x < length: zero at an end that is held, else level."""
 
     length: float
     held: tuple[bool, bool]
@@ -51,6 +51,11 @@ class Axis:
     @property
     def _kind(self) -> int:
         return 2 if self.held[0] == self.held[1] else 4
+
+
+def fading(depth: Array) -> Array:
+    """exp(−depth), kept clear of subnormal numbers, which make products of matrices crawl."""
+    return np.exp(-np.minimum(depth, 200))
 
 
 def gauss(length: float, count: int) -> tuple[Array, Array]:

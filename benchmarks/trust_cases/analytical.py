@@ -1,0 +1,65 @@
+"""The analytical engines of the cross-sections, `exact`, `gitt` and `green`, against `fe`.
+
+One case in three has a truncation of the user's own. Closed forms, and series summed to round-off,
+are more accurate than this truth: they count only if they miss it.
+"""
+
+import ductref
+from ductref.cases.base import parse_case
+
+from . import finned_annulus
+from ._draws import spread, tolerance
+
+SHARE = 2
+
+
+def draw_duct(rng, engine):
+    shapes = {
+        "exact": [
+            {"shape": rng.choice(["circle", "parallel-plates"])},
+            {"shape": "annulus", "radius_ratio": spread(rng, 0.001, 0.99)},
+            {
+                "shape": "annulus",
+                "radius_ratio": spread(rng, 0.01, 0.99),
+                "eccentricity": spread(rng, 0.001, 0.99),
+            },
+            {"shape": "rectangle", "aspect_ratio": spread(rng, 0.001, 1.0, log=True)},
+            {"shape": "rectangle", "aspect_ratio": spread(rng, 0.05, 1.0)},
+            {"shape": "ellipse", "aspect_ratio": spread(rng, 0.01, 1.0, log=True)},
+            {"shape": "isosceles-triangle", "angle": 60.0},
+        ],
+        "gitt": [
+            {
+                "shape": "annular-sector",
+                "radius_ratio": spread(rng, 0.0, 0.99),
+                "angle": spread(rng, 1.0, 360.0, log=log),
+            }
+            for log in (False, True)
+        ],
+    }
+    case = {"problem": "duct"} | rng.choice(shapes[engine])
+    walls = parse_case(case).walls
+    if len(walls) > 1 and rng.random() < 0.3:
+        case["heated"] = rng.sample(walls, rng.randint(1, len(walls) - 1))
+    if rng.random() < 0.4:
+        case["stations"] = sorted(spread(rng, 1e-4, 1.0, log=True) for _ in range(3))
+    return case | {"tolerance": tolerance(rng, 1e-4 if "stations" in case else 1e-6)}
+
+
+def draw(rng):
+    engine = rng.choice(["exact", "gitt", "green"])
+    if engine == "green":
+        case, option, most = (
+            finned_annulus.draw(rng)[0] | {"tolerance": tolerance(rng, 1e-6)},
+            "intervals",
+            200,
+        )
+    else:
+        case, option, most = draw_duct(rng, engine), "terms", 30
+    if rng.random() < 1 / 3:
+        case[option] = round(spread(rng, 1, most, log=True))
+    return case, engine
+
+
+def truth(case, engine):
+    return ductref.solve(case | {"tolerance": 1e-7 if "stations" in case else 1e-8}, "fe").quantities
