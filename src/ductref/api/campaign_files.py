@@ -1,9 +1,7 @@
 """A campaign as the user gives it, with the file of cases that it may name."""
 
-import logging
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +10,6 @@ from ductref.cases.files import Source, read_parameters, respelled
 from ductref.cases.registry import case_model
 from ductref.cases.sweep_axes import SOBOL, TABLE, Row
 from ductref.cases.text import spelling
-from ductref.errors import InputError
-
-log = logging.getLogger("ductref")
 
 
 def read_campaign(source: Source, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
@@ -33,8 +28,10 @@ def read_campaign(source: Source, overrides: Mapping[str, Any] | None = None) ->
         sweep[SOBOL] = {k: v for k, v in respelled(samples, model).items() if k not in overridden}
     rows = sweep.get(TABLE)
     if isinstance(rows, str | os.PathLike):
+        from ductref.api.case_tables import read_cases
+
         path = folder / rows
-        rows, folder = _rows_of(path, model), path.parent
+        rows, folder = read_cases(path, model), path.parent
     elif hasattr(rows, "to_dict") and hasattr(rows, "columns"):  # a pandas DataFrame
         rows = [{k: v for k, v in row.items() if v == v} for row in rows.to_dict("records")]  # type: ignore
     if isinstance(rows, list | tuple) and all(isinstance(row, Mapping) for row in rows):
@@ -51,32 +48,3 @@ def _tidied(row: Mapping[str, Any], model: type[Case], folder: Path, overridden:
         },
         getattr(row, "origin", ""),
     )
-
-
-def _rows_of(path: Path, model: type[Case]) -> list[Row]:
-    """Through the reader of tables of values, whose rows name their cases in the same way."""
-    from ductref.reference.tables.entries import read_entries
-    from ductref.reference.tables.layout import read_table
-
-    names = list(model.model_fields)
-    try:
-        table = read_table(path, names, names)
-        valued = replace(
-            table,
-            written=[*table.written, "case"],
-            columns=[*table.columns, "\0"],
-            rows=[(number, [*cells, "0"]) for number, cells in table.rows],
-        )
-        entries, notes = read_entries(valued, ["\0"], names)
-    except InputError as error:
-        cause = str(error).replace(
-            "a quantity of this problem, 'quantity' and 'value', or coordinates", "a key"
-        )
-        if "--column" in cause:  # an option of comparisons
-            cause = f"{cause.rpartition(': ')[0]}: rename the column"
-        raise InputError(cause) from None
-    if table.notes and any(isinstance(v, str) for entry in entries for v in entry.parameters.values()):
-        raise InputError(f"{table.notes[0]} If they are cases, add a column of numbers, such as tolerance")
-    for note in notes:
-        log.warning(note)
-    return [Row(entry.parameters, f"{table.name}, row {entry.row}") for entry in entries]

@@ -16,9 +16,9 @@ from ductref.distributed.atomic import writing
 from ductref.distributed.campaign import Launch, Progress, check_workers, run_jobs
 from ductref.distributed.clusters import joined_client
 from ductref.distributed.queues import Queue, size_in_bytes
+from ductref.distributed.solver_process import Limits
 from ductref.distributed.store import Store
 from ductref.distributed.tally import Tally
-from ductref.distributed.worker import Limits
 from ductref.errors import InputError
 
 if TYPE_CHECKING:

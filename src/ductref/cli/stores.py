@@ -1,6 +1,7 @@
 """`ductref status`, `export` and `verify`."""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -49,7 +50,7 @@ def verify(store: StoreFolder, as_json: AsJson = False) -> None:
     from ductref.distributed import verifying
     from ductref.distributed.store import Store
 
-    with progress_bar() as progress:
+    with progress_bar() if sys.stderr.isatty() else nullcontext() as progress:
         sound, damaged = verifying.verify(Store(store), progress)
     if as_json:
         cases = [{"id": case_id, "reason": reason} for case_id, reason in damaged.items()]
@@ -80,19 +81,21 @@ def conclude(tally: "Tally", as_json: bool, **more: bool | None) -> None:
 
 
 def _print_failures(failures: list[dict[str, Any]]) -> None:
-    from ductref.cases.registry import case_model
-
     for failure in failures[:_SHOWN]:
-        declared = case_model(failure["case"]["problem"]).model_fields
-        defaults = {name: str(parameter.default) for name, parameter in declared.items()}
-        shown = [
-            f"{k}={v}" for k, v in failure["case"].items() if k != "problem" and str(v) != defaults.get(k)
-        ]
-        print(printable(f"failed: {' '.join(shown)}: {failure['reason']}"))
+        print(printable(f"failed: {_named(failure['case'])}: {failure['reason']}"))
     if failures[_SHOWN:]:
         print(f"and {len(failures) - _SHOWN} more, which --json lists")
     if any(failure["cause"] != "input" for failure in failures):
         print("'ductref run --retry-failed' tries them again.")
+
+
+def _named(case: dict[str, Any]) -> str:
+    """By the parameters that are not at their defaults."""
+    from ductref.cases.registry import PROBLEMS, case_model
+
+    declared = case_model(case["problem"]).model_fields if case["problem"] in PROBLEMS else {}
+    usual = {name: str(parameter.default) for name, parameter in declared.items()}
+    return " ".join(f"{k}={v}" for k, v in case.items() if k != "problem" and str(v) != usual.get(k))
 
 
 COMMANDS = (status, export, verify)

@@ -13,10 +13,10 @@ from ductref.distributed import manifest
 from ductref.distributed.atomic import writing
 from ductref.distributed.backlog import Backlog
 from ductref.distributed.clusters import cores, local_client
+from ductref.distributed.solver_process import POLL_SECONDS, Limits
 from ductref.distributed.solving import Outcome, solve_into
 from ductref.distributed.store import Failure, Store
 from ductref.distributed.tally import Tally
-from ductref.distributed.worker import POLL_SECONDS, Limits
 from ductref.errors import InputError
 from ductref.version import __version__
 

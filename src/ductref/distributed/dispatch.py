@@ -14,9 +14,10 @@ from distributed import Client, Future, KilledWorker
 
 from ductref.cases.jobs import Job
 from ductref.distributed.backlog import Backlog
+from ductref.distributed.solver_process import LIMIT_TRIES, POLL_SECONDS, Limits
 from ductref.distributed.solving import fail
 from ductref.distributed.store import Store
-from ductref.distributed.worker import LIMIT_TRIES, POLL_SECONDS, Limits, solve_batch
+from ductref.distributed.worker import solve_batch
 from ductref.errors import InputError, SolverError
 from ductref.version import __version__
 
@@ -76,7 +77,8 @@ class Dispatcher:
     def _send(self, jobs: list[Job]) -> None:
         # As bytes, so that a worker of another version can say so before it reads them.
         batch = pickle.dumps((jobs, str(self._store.root), self._limits))
-        future = self._client.submit(solve_batch, __version__, batch, key=f"ductref-{uuid.uuid4().hex}")
+        key = f"ductref-{uuid.uuid4().hex}"
+        future = self._client.submit(solve_batch, __version__, batch, key=key, fifo_timeout="0ms")
         self._sent[future] = jobs
         future.add_done_callback(self._done.put)
 

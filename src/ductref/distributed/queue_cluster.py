@@ -1,4 +1,4 @@
-"""A Dask cluster of batch jobs."""
+"""A Dask cluster of batch jobs, in which lost and expired ones are replaced."""
 
 import logging
 import math
@@ -24,12 +24,53 @@ FALSE_STARTS = 3  # for each job asked for, in a row, before giving up
 
 @contextmanager
 def queue_client(queue: Queue, logs: Path, cases: int) -> Iterator[tuple["Client", Callable[[], None]]]:
-    """A cluster of batch jobs, in which lost and expired ones are replaced."""
+    """A client, and the function that keeps up the number of jobs if it is called now and then."""
     import dask
     from distributed import Client
-    from distributed.core import Status
 
     refusals: list[Exception] = []
+    options = queue.job_options(logs)
+    scheduler = {"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
+    scheduler |= queue.setting("scheduler-options") or {}
+    hint = f"see {queue.setting('log-directory') or logs}"
+    with ExitStack() as stack:
+        stack.enter_context(
+            dask.config.set(NO_DIAGNOSTICS | {"distributed.deploy.lost-worker-timeout": "1s"})
+        )
+        try:
+            if not options["interface"] and "interface" not in scheduler:
+                # One address, where Dask would listen on all, the public ones too.
+                host = scheduler.get("host") or scheduler.setdefault("host", _own_address())
+                if host.startswith("127.") and "contact_address" not in scheduler:
+                    options["worker_extra_args"] = ["--host", LOOPBACK, *options["worker_extra_args"]]
+                    hint += (
+                        f"; other nodes cannot reach {host}, so name the cluster's network with --interface"
+                    )
+            cluster = queue.cluster_class(
+                job_cls=_job_class(queue, refusals),
+                job_name="ductref-worker",
+                scheduler_options=scheduler,
+                silence_logs=logging.CRITICAL,
+                **options,
+            )
+        except (RuntimeError, ValueError, TypeError, OSError) as error:
+            raise InputError(f"cannot start a scheduler for {queue.kind}: {error}") from None
+        stack.enter_context(cluster)
+        client = Client(cluster, set_as_default=False)
+        stack.callback(client.close)
+        jobs = min(queue.jobs, math.ceil(cases / queue.job_cores))
+        yield client, _Keeper(queue.kind, cluster, refusals, jobs, hint)
+
+
+def _own_address() -> str:
+    try:
+        return socket.gethostbyname(socket.gethostname())
+    except OSError:
+        raise OSError("this host's name has no address: name the network with --interface") from None
+
+
+def _job_class(queue: Queue, refusals: list[Exception]) -> type:
+    from distributed.core import Status
 
     class Job(queue.cluster_class.job_cls):  # type: ignore[name-defined]
         async def start(self) -> None:
@@ -39,74 +80,64 @@ def queue_client(queue: Queue, logs: Path, cases: int) -> Iterator[tuple["Client
                 refusals.append(error)
                 self.status = Status.running
 
-    options = queue.job_options(logs)
-    scheduler = {"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
-    scheduler |= queue.setting("scheduler-options") or {}
-    if not options["interface"] and not {"host", "interface"} & scheduler.keys():
-        scheduler["host"] = socket.gethostname()  # rather than every interface, the public ones too
-    jobs = min(queue.jobs, math.ceil(cases / queue.job_cores))
-    with ExitStack() as stack:
-        stack.enter_context(
-            dask.config.set(NO_DIAGNOSTICS | {"distributed.deploy.lost-worker-timeout": "1s"})
+        async def close(self) -> None:
+            await super().close()
+            self.status = Status.closed  # the cluster asserts this, and dask-jobqueue leaves it out
+
+    return Job
+
+
+class _Keeper:
+    """Dask's `adapt` never learns of a job that ends before its worker joins, and would wait for ever."""
+
+    def __init__(self, kind: str, cluster: Any, refusals: list[Exception], jobs: int, hint: str) -> None:
+        self._kind, self._cluster, self._refusals, self._wanted, self._hint = (
+            kind,
+            cluster,
+            refusals,
+            jobs,
+            hint,
         )
-        try:
-            cluster = queue.cluster_class(
-                job_cls=Job,
-                job_name="ductref-worker",
-                scheduler_options=scheduler,
-                silence_logs=logging.CRITICAL,
-                **options,
-            )
-        except (RuntimeError, ValueError, OSError) as error:
-            raise InputError(f"cannot start a scheduler for {queue.kind}: {error}") from None
-        stack.enter_context(cluster)
-        client = Client(cluster, set_as_default=False)
-        stack.callback(client.close)
-        cluster.adapt(minimum_jobs=jobs, maximum_jobs=jobs)
-        yield client, _Watch(queue, cluster, refusals, jobs, queue.setting("log-directory") or logs)
-
-
-class _Watch:
-    """Dask replaces a job whose worker it has lost. This sees to those whose worker never came."""
-
-    def __init__(self, queue: Queue, cluster: Any, refusals: list[Exception], jobs: int, logs: Path) -> None:
-        self._queue, self._cluster, self._refusals, self._logs = queue, cluster, refusals, logs
-        self._allowed, self._false_starts = FALSE_STARTS * jobs, 0
-        self._seen: set[str] = set()
-        self._glanced = self._looked = time.monotonic()
+        self._false_starts = 0
+        self._seen: set[str] = set()  # the jobs whose workers have joined
+        self._glanced, self._looked = -math.inf, time.monotonic()
 
     def __call__(self) -> None:
         if time.monotonic() < self._glanced + GLANCE_SECONDS:
             return
-        self._glanced, jobs = time.monotonic(), dict(self._cluster.workers)
+        self._glanced = time.monotonic()
+        jobs, present = self._cluster.sync(self._fill)
         if self._refusals and not self._seen and not any(job.job_id for job in jobs.values()):
             raise refused(self._refusals[0])
-        present = self._cluster.sync(self._present)
-        if not (working := {job.job_id for name, job in jobs.items() if name in present}) <= self._seen:
-            self._seen |= working
+        if joined := {job.job_id for name, job in jobs.items() if name in present} - self._seen:
+            self._seen |= joined
             self._false_starts = 0
-        if time.monotonic() < self._looked + LOOK_SECONDS:
-            return
-        self._looked = time.monotonic()
-        awaited = {
-            name: job for name, job in jobs.items() if name not in present and job.status.name == "running"
-        }
-        queued = _queued(self._queue.kind) if awaited else None
-        gone = [
-            n
-            for n, job in awaited.items()
-            if not job.job_id or (queued is not None and job.job_id not in queued)
-        ]
-        self._false_starts += sum(jobs[name].job_id not in self._seen for name in gone)
-        if self._false_starts >= self._allowed and not present:
-            if not any(jobs[name].job_id for name in gone) and self._refusals:
-                raise refused(self._refusals[-1])
-            raise InputError(f"{self._false_starts} jobs ended before their workers joined: see {self._logs}")
-        if gone:
-            self._cluster.sync(self._cluster.scale_down, gone)
+        awaited = {name: job.job_id for name, job in jobs.items() if name not in present}
+        if awaited and time.monotonic() > self._looked + LOOK_SECONDS:
+            self._looked = time.monotonic()
+            self._drop_ended(awaited, bool(present))
 
-    async def _present(self) -> set[str]:
-        return {worker.name for worker in self._cluster.scheduler.workers.values()}
+    async def _fill(self) -> tuple[dict[str, Any], set[str]]:
+        """Submit the jobs that are lacking. Gives all jobs by name, and the names of those at work."""
+        if len(self._cluster.workers) < self._wanted:
+            self._cluster.scale(jobs=self._wanted)
+            await self._cluster
+        return dict(self._cluster.workers), {w.name for w in self._cluster.scheduler.workers.values()}
+
+    def _drop_ended(self, awaited: dict[str, str | None], working: bool) -> None:
+        queued = _queued(self._kind)
+        ended = [
+            name for name, job in awaited.items() if not job or (queued is not None and job not in queued)
+        ]
+        submitted = [job for job in awaited.values() if job]
+        # While some jobs wait their turn, a refusal of others is only the site's limit on their number.
+        self._false_starts += sum(awaited[n] not in self._seen for n in ended if awaited[n] or not submitted)
+        if self._false_starts >= FALSE_STARTS * self._wanted and not working:
+            if not submitted:
+                raise refused(self._refusals[-1])
+            raise InputError(f"{self._false_starts} jobs ended before their workers joined: {self._hint}")
+        if ended:
+            self._cluster.sync(self._cluster.scale_down, ended)
 
 
 def _queued(kind: str) -> set[str] | None:
