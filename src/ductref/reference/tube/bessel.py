@@ -27,6 +27,7 @@ def solve(case: Tube) -> Solution:
         most=_MOST,
         round_off=1e-11,
         reason=FADED,
+        widest=0.3,
     )
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from ductref.cases.results import Solution
 from ductref.cases.tube import FADED, MOST_TERMS, Tube
-from ductref.errors import SolverError
 from ductref.reference.series import sum_series
 from ductref.reference.tube import bessel, graetz
 
@@ -16,10 +15,6 @@ def solve(case: Tube) -> Solution:
     if case.velocity == "slug":  # there is no coupling to drop
         return bessel.solve(case)
     most, needed = MOST_TERMS["diagonal"], math.ceil(bessel.root_needed(case) / math.pi) + 2
-    if needed > 2 * most and not case.terms:
-        raise SolverError(
-            f"the diagonal series needs over {most} terms this near the inlet: use gitt, or set terms"
-        )
     solution = sum_series(
         lambda terms: graetz.truncated(case, terms).uncoupled(case.peclet).quantities(case),
         case.tolerance,
@@ -28,5 +23,6 @@ def solve(case: Tube) -> Solution:
         most=most,
         round_off=1e-8 + graetz.round_off(case, 0),
         reason=FADED,
+        widest=0.3,
     )
     return replace(solution, notes=(*solution.notes, _NOTE)) if case.axial_conduction else solution

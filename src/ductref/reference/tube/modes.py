@@ -19,9 +19,10 @@ class Modes:
 
     def quantities(self, case: Tube) -> dict[str, Array]:
         parts, slowest = np.array([self.bulk, self.flux, self.drive]), self.rates.min()
-        bulk, flux, drive = np.transpose([parts @ np.exp((slowest - self.rates) * x) for x in case.stations])
-        bulk = bulk * np.exp(-slowest * np.array(case.stations))
-        return quantities(bulk, 2 * flux / drive, np.zeros_like(bulk))
+        with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+            sums = [parts @ np.exp((slowest - self.rates) * x) for x in case.stations]
+            bulk, flux, drive = np.transpose(sums)
+            return quantities(bulk * np.exp(-slowest * np.array(case.stations)), 2 * flux / drive, 0 * bulk)
 
 
 def quantities(bulk: Array, convective: Array, radiative: Array) -> dict[str, Array]:

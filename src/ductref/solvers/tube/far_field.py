@@ -15,6 +15,7 @@ from ductref.meshes.tube import DECAY, axial_section, radial_axis
 from ductref.solvers.tube.rings import Rings, rings
 
 _PILOT = 4  # the multiplier of the rings that the modes are found on
+_SEALED = "the tube loses too little heat or radiation to tell from round-off"
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,9 @@ def _modes(case: Tube, section: Rings, slope: float) -> _Modes:
     try:
         lengths, shapes = linalg.eigh(np.block([[u, a.T], [a, 0 * a]]), linalg.block_diag(k, np.eye(len(k))))
     except (linalg.LinAlgError, ValueError):
-        raise SolverError("the tube loses too little heat or radiation to tell from round-off") from None
+        raise SolverError(_SEALED) from None
+    if not lengths[-1] < 1e30:
+        raise SolverError(_SEALED)
     heat = math.inf
     if case.radiates:
         theta, radiation = shapes[: 2 * count, -1].reshape(2, count) @ spread.T @ section.area

@@ -16,8 +16,6 @@ from ductref.solvers.conductances import Conductances
 from ductref.solvers.fipy_terms import FipyMesh, assemble, fipy, variable
 from ductref.solvers.tube.far_field import Envelope
 
-CENTRAL = 2 / 3
-
 
 @dataclass(frozen=True)
 class Transport:
@@ -26,10 +24,7 @@ class Transport:
     means: Array  # the envelope's, by cell
     diffusion: Conductances
     convection: sparse.csr_array
-
-    @property
-    def matrix(self) -> sparse.csr_array:
-        return self.diffusion.matrix + self.convection
+    matrix: sparse.csr_array  # both together
 
     def outflow(self, unknowns: Array) -> Array:
         return self.diffusion.outflow(unknowns) + self.convection @ unknowns
@@ -43,7 +38,7 @@ class Operators:
         self._column = column.min(axis=0)
         self._across = column[0] == column[1]  # the faces that the flow crosses
         self._radius = 1 - grid.y[ring].mean(axis=0)
-        self._diffusions: dict[Envelope, Conductances] = {}
+        self._diffusions: dict[Envelope, sparse.csr_array] = {}
 
         flow = fipy.FaceVariable(mesh=mesh, rank=1, value=[self._radius * self._across, 0 * self._radius])
         upwind = assemble(fipy.UpwindConvectionTerm(coeff=flow), variable(mesh))[0]
@@ -59,12 +54,13 @@ class Operators:
             radial = 4 * np.append(means, 0)[self._column]
             coefficient = self._radius * np.where(self._across, axial, radial)
             term = fipy.DiffusionTerm(coeff=fipy.FaceVariable(mesh=self._mesh, value=coefficient))
-            matrix = assemble(term, variable(self._mesh))[0]
-            self._diffusions[envelope] = Conductances(matrix, (), matrix.shape[0])
+            self._diffusions[envelope] = assemble(term, variable(self._mesh))[0]
+        diffusion = self._diffusions[envelope]
         # Conduction down the envelope's own slope acts as one more velocity.
         speed = np.outer(envelope(x[1:]), velocity) + self._axial_conduction * envelope.fall(x[1:])[:, None]
         convection = self._upwind @ sparse.diags_array(speed.ravel()) @ self._to_faces
-        return Transport(np.repeat(means, len(velocity)), self._diffusions[envelope], convection)
+        network = Conductances(diffusion, (), diffusion.shape[0])
+        return Transport(np.repeat(means, len(velocity)), network, convection, convection - diffusion)
 
 
 def _downstream_faces(nodes: Array) -> sparse.sparray:
