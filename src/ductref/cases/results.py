@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -59,6 +59,23 @@ class Profile:
     uncertainty: Numbers
 
 
+class _Deferred:
+    """An attribute that may be given as a function, which is called when the attribute is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, instance: object, value: Any) -> None:
+        vars(instance)[self._name] = None if value is self else value
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        if instance is None:
+            return self
+        if callable(value := vars(instance)[self._name]):
+            value = vars(instance)[self._name] = value()
+        return value
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solution:
     """What an engine makes of a case."""
@@ -70,7 +87,10 @@ class Solution:
     notes: Sequence[str] = ()  # what the reader must know to use the numbers
     # One entry a mesh or truncation: {"cells" or "terms": count, "values": {name: numbers}}.
     history: Sequence[Mapping[str, Any]] = ()
-    fields: "Fields | None" = field(default=None, repr=False)
+    fields: "Fields | None" = field(default=cast(None, _Deferred()), repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"fields": self.fields}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -65,10 +65,11 @@ class Axis:
         block = np.minimum(np.searchsorted(ends, index, side="right"), len(ends) - 1)
         breaks = np.array(self.breaks, dtype=float)
         low, high = breaks[block - 1], breaks[block]
-        for _ in range(72):  # bisection, as the map has infinite slopes
-            middle = (low + high) / 2
-            below = self._cells_to(middle) < wanted
-            low, high = np.where(below, middle, low), np.where(below, high, middle)
+        for _ in range(18):  # by sixteenths, as the map has infinite slopes
+            step = (high - low) / 16
+            below = self._cells_to(low + step * np.arange(1, 16)[:, None]) < wanted
+            low = low + step * below.sum(axis=0)
+            high = low + step
         high[ends] = breaks
         return high
 

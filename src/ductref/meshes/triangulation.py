@@ -69,9 +69,12 @@ def doubled_areas(points: Array, triangles: Indices) -> Array:
 
 
 def from_blocks(family: Blocks, multiplier: int = 1) -> Triangulation:
-    """Each quadrilateral as two triangles."""
+    """Each quadrilateral as two triangles, cut toward the origin: sharper wedges there converge faster."""
     grid = family.mesh(multiplier)
-    triangles = np.vstack([grid.quads[:, :3], grid.quads[:, [0, 2, 3]]])
+    corners = grid.points[grid.quads]
+    crosswise = (corners[:, 2] - corners[:, 0]).prod(axis=1) * corners.mean(axis=1).prod(axis=1) < 0
+    quads = np.where(crosswise[:, None], np.roll(grid.quads, 1, axis=1), grid.quads)
+    triangles = np.vstack([quads[:, :3], quads[:, [0, 2, 3]]])
     names = {frozenset(pair): wall for wall, edges in grid.walls.items() for pair in edges.tolist()}
     directed = set(map(tuple, sides(triangles).tolist()))
     boundary = {

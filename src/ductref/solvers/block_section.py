@@ -10,7 +10,7 @@ from scipy.interpolate import make_interp_spline
 from ductref.cases.fields import Array, Fields, Indices
 from ductref.meshes.blocks import BlockMesh
 from ductref.solvers.conductances import Conductances
-from ductref.solvers.fipy_terms import FipyMesh, assemble, fipy, variable
+from ductref.solvers.fipy_terms import FipyMesh, assemble, diffusion_matrix, fipy, variable
 from ductref.solvers.grid_nodes import cells_to_nodes
 
 
@@ -39,7 +39,7 @@ class BlockSection:
         self.cells = size = len(grid.quads)
         self.walls = tuple(grid.walls)
         self._walls: dict[str, _Wall] = {}
-        faces = FipyMesh(grid.points, grid.quads)
+        faces = FipyMesh(grid.points, grid.quads, diffusion_only=True)
         mesh = faces.mesh
         for name, edges in grid.walls.items():
             ids = faces.faces(edges)
@@ -54,8 +54,8 @@ class BlockSection:
             size += len(ids)
 
         links = [(wall.cells, wall.unknowns, wall.conductance) for wall in self._walls.values()]
-        network = Conductances(assemble(fipy.DiffusionTerm(), variable(mesh))[0], links, size)
-        self.stiffness, self.diffuse = network.matrix, network.outflow
+        network = Conductances(diffusion_matrix(mesh), links, size)
+        self.diffuse, self.system = network.outflow, network.system
         self.one = np.ones(size)
         self.load = np.concatenate([self._areas(), np.zeros(size - self.cells)])
 
@@ -77,6 +77,9 @@ class BlockSection:
         if side.along == 0:
             return np.diff(x) * self._metric(_middles(x), y[side.end], np.diff(x), 1)
         return np.diff(y) * self._metric(x[side.end], _middles(y), 0.0, 1)
+
+    def load_of(self, field: Array) -> Array:
+        return self.load * field
 
     def mass(self, weight: Array) -> sparse.csr_array:
         return sparse.diags_array(self.load * weight, format="csr")
@@ -103,7 +106,7 @@ class BlockSection:
         term = fipy.DiffusionTerm(fipy.FaceVariable(mesh=line, value=stretch))
         local = sparse.coo_array(-assemble(term, temperature)[0])
         place = (found.unknowns[local.row], found.unknowns[local.col])
-        return sparse.csr_array((local.data, place), self.stiffness.shape)
+        return sparse.csr_array((local.data, place), (len(self.one), len(self.one)))
 
     def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
         found, family = self._walls[wall], self._grid.family

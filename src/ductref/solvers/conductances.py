@@ -1,11 +1,13 @@
 """A two-point diffusion operator as a network, so that its flows are computed from differences."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ductref.cases.fields import Array, Indices
+from ductref.solvers.linear import Constrained, System
 
 
 class Conductances:
@@ -27,3 +29,8 @@ class Conductances:
         flow = self._conductance * (field[self._from] - field[self._to])
         net = np.bincount(self._from, flow, self._size) - np.bincount(self._to, flow, self._size)
         return np.asarray(net, dtype=float)
+
+    def system(self, fixed: np.ndarray, plus: Any = None) -> System:
+        if plus is None:
+            return Constrained(self.matrix, fixed, self.outflow)
+        return Constrained(self.matrix + plus, fixed, lambda field: self.outflow(field) + plus @ field)

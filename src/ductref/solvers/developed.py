@@ -4,30 +4,23 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ductref.cases.fields import Array
-from ductref.solvers.linear import Constrained
-from ductref.solvers.section import Section
+from ductref.solvers.linear import System
+from ductref.solvers.section import Operator, Section
 
 
 @dataclass(frozen=True)
 class Flow:
     velocity: Array
     mean: float
-    weight: sparse.csr_array  # the mass matrix of u/u_m
     share: Array  # the load of u/∫u: `share @ field` is the field's bulk value
-    poisson: Constrained  # −∇², zero on every wall
+    poisson: System  # −∇², zero on every wall
 
 
-def held_at_zero(
-    section: Section, walls: Iterable[str], conduction: sparse.sparray | None = None
-) -> Constrained:
-    """−∇² with zero on `walls`, plus the `conduction` along another wall."""
-    fixed = np.any([section.wall_unknowns(wall) for wall in walls], axis=0)
-    if conduction is None:
-        return Constrained(section.stiffness, fixed, section.diffuse)
-    return Constrained(section.stiffness + conduction, fixed, lambda x: section.diffuse(x) + conduction @ x)
+def held_at_zero(section: Section, walls: Iterable[str], plus: Operator = None) -> System:
+    """−∇², `plus` another operator, with zero on `walls`."""
+    return section.system(np.any([section.wall_unknowns(wall) for wall in walls], axis=0), plus)
 
 
 def solve_flow(section: Section) -> Flow:
@@ -35,9 +28,8 @@ def solve_flow(section: Section) -> Flow:
     poisson = held_at_zero(section, section.walls)
     velocity = poisson(section.load)
     mean = float(section.load @ velocity / (section.load @ section.one))
-    weight = section.mass(velocity / mean)
-    share = weight @ section.one
-    return Flow(velocity, mean, weight, share / (share @ section.one), poisson)
+    share = section.load_of(velocity)
+    return Flow(velocity, mean, share / (share @ section.one), poisson)
 
 
 def wall_length(section: Section, walls: Iterable[str]) -> float:
@@ -60,7 +52,7 @@ def flux_heating(
     load = load - (load @ section.one) * flow.share
     # The level of T is free: pin it where the most flow passes, far from the smallest cells.
     pinned = np.arange(len(load)) == np.argmax(flow.share * section.one)
-    system = Constrained(section.stiffness, pinned, section.diffuse)
+    system = section.system(pinned)
     temperature = system(load)
     round_off = max(system.round_off, 1e-13) * float(np.abs(temperature).max())
     return temperature - (flow.share @ temperature) * section.one, round_off

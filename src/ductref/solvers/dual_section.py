@@ -15,7 +15,7 @@ from ductref.cases.fields import Array, Fields, Indices
 from ductref.meshes.lattices import Lattice
 from ductref.meshes.triangulation import doubled_areas, sides
 from ductref.solvers.conductances import Conductances
-from ductref.solvers.fipy_terms import assemble, fipy, variable
+from ductref.solvers.fipy_terms import diffusion_matrix, diffusion_mesh, fipy
 
 
 class DualSection:
@@ -24,13 +24,16 @@ class DualSection:
         self._mirrors = mirrors
         self.cells, self.walls = len(points), tuple(lattice.walls)
         network = Conductances(_diffusion(points, self._triangles), (), self.cells)
-        self.stiffness, self.diffuse = network.matrix, network.outflow
+        self.diffuse, self.system = network.outflow, network.system
         self.one = np.ones(self.cells)
         self.load = self._shared_out(self._triangles, doubled_areas(points, self._triangles) / 2)
 
     def _shared_out(self, elements: Indices, sizes: Array) -> Array:
         corners = elements.shape[1]
         return np.bincount(elements.ravel(), np.repeat(sizes, corners), self.cells) / corners
+
+    def load_of(self, field: Array) -> Array:
+        return self.load * field
 
     def mass(self, weight: Array) -> sparse.csr_array:
         return sparse.diags_array(self.load * weight, format="csr")
@@ -67,9 +70,7 @@ def _diffusion(points: Array, triangles: Indices) -> sparse.csr_array:
     cell_faces = np.full((slot.max() + 1, len(points)), -1)
     cell_faces[slot, nodes[order]] = order // 2
 
-    with np.errstate(all="ignore"):  # FiPy also derives gradients, which the open cells at walls lack
-        mesh = fipy.meshes.mesh2D.Mesh2D(np.ascontiguousarray(vertices.T), ends, cell_faces)
-        between = np.hypot(*np.asarray(mesh.cellDistanceVectors))
-        width = np.hypot(*(vertices[ends[0]] - vertices[ends[1]]).T)
-        coefficient = fipy.FaceVariable(mesh=mesh, value=conductance * between / width)
-        return assemble(fipy.DiffusionTerm(coefficient), variable(mesh))[0]
+    mesh = diffusion_mesh(np.ascontiguousarray(vertices.T), ends, cell_faces)
+    between = np.hypot(*np.asarray(mesh.cellDistanceVectors))
+    width = np.hypot(*(vertices[ends[0]] - vertices[ends[1]]).T)
+    return diffusion_matrix(mesh, fipy.FaceVariable(mesh=mesh, value=conductance * between / width))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -45,13 +46,16 @@ def solve_level(case: Duct, section: Section, heated: Collection[str]) -> Level:
             values["entry_length"] = _entry_length(modes)
         return values
 
+    velocity = flow.velocity / flow.mean
+    capacity = section.mass(velocity / diameter**2)
     modes, change = find_modes(
         section,
-        flow.weight / diameter**2,
+        capacity,
         diffusion,
+        lambda shift: held_at_zero(section, heated, shift * capacity),
         fastest=3 / min(*stations, 0.005) if case.stations else 0.0,
         measure=lambda found: np.hstack(list(decay_values(found).values())),
-        accuracy=max(case.tolerance * 1e-4, 1e-12),
+        accuracy=max(case.tolerance * 1e-3, 1e-12),
     )
     decay = decay_values(modes)
     values: dict[str, Any] = {
@@ -64,14 +68,14 @@ def solve_level(case: Duct, section: Section, heated: Collection[str]) -> Level:
     relative = dict.fromkeys(values, round_off) | {"nu_H2": round_off + h2_noise / abs(h2_difference)}
     relative |= dict.fromkeys(decay, round_off + float(np.max(change)))
 
-    velocity = flow.velocity / flow.mean
-    walls, draw = section.walls, section.fields
+    named = {"velocity": velocity, "temperature_T": modes.slowest(), "temperature_H1": h1 / h1_difference}
+    named["temperature_H2"] = h2 / h2_difference
+    zero_on = dict.fromkeys(["temperature_T", "temperature_H1", "temperature"], heated)
+    draw = partial(section.fields, zero_on=zero_on | {"velocity": list(section.walls)})
+    entry = modes if case.stations else None
 
     def fields() -> Fields:
-        named = {"velocity": velocity, "temperature_T": modes.slowest(), "temperature_H1": h1 / h1_difference}
-        named |= {"temperature": modes.field(stations)} if case.stations else {}
-        zero_on = dict.fromkeys(named, heated) | {"velocity": walls}
-        return draw(named | {"temperature_H2": h2 / h2_difference}, zero_on)
+        return draw(named | ({"temperature": entry.field(stations)} if entry else {}))
 
     noise = {name: relative[name] * np.abs(value) for name, value in values.items()}
     return Level(section.cells, values, noise, fields=fields)

@@ -13,7 +13,7 @@ from ductref.solvers import refinement
 from ductref.solvers.block_section import BlockSection
 from ductref.solvers.dual_section import DualSection
 from ductref.solvers.duct import in_place, quantities, solve_level, with_notes
-from ductref.solvers.refinement import MULTIPLIERS, Level, refine
+from ductref.solvers.refinement import MULTIPLIERS, Level, refine, worthwhile
 from ductref.solvers.uncertainty import LEAST_LEVELS
 
 
@@ -22,7 +22,10 @@ def solve(case: Duct) -> Solution:
     if has_blocks(case):
         blocks, heated = duct_blocks(case), case.heated_among(case.walls)
         return refine(
-            lambda m: solve_level(case, BlockSection(blocks.mesh(m)), heated), case.tolerance, derive=derive
+            lambda m: solve_level(case, BlockSection(blocks.mesh(m)), heated),
+            case.tolerance,
+            derive=derive,
+            multipliers=worthwhile(blocks.cell_count(1)),
         )
 
     mesh = duct_mesh(case, LATTICE_ELONGATION)
@@ -30,11 +33,12 @@ def solve(case: Duct) -> Solution:
     family = LatticeFamily(base, find_corners(base, heated))
     if len(family.base.points) * MULTIPLIERS[LEAST_LEVELS - 1] ** 2 > refinement.MAX_CELLS:
         raise InputError(
-            f"engine 'fv' needs {LEAST_LEVELS} meshes under {refinement.MAX_CELLS:,} cells, and this geometry "
-            f"takes {len(family.base.points):,} before any refinement: use engine 'fe'"
+            f"engine 'fv' needs {LEAST_LEVELS} meshes under {refinement.MAX_CELLS:,} cells, and this "
+            f"geometry takes {len(family.base.points):,} before any refinement: use engine 'fe'"
         )
 
     def level(multiplier: int) -> Level:
         return in_place(solve_level(case, DualSection(*family.mesh(multiplier), base.mirrors), heated), mesh)
 
-    return with_notes(case, refine(level, case.tolerance, derive=derive))
+    multipliers = worthwhile(len(family.base.triangles) // 2)
+    return with_notes(case, refine(level, case.tolerance, derive=derive, multipliers=multipliers))

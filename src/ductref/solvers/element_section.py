@@ -1,14 +1,15 @@
 """A cross-section in NGSolve's high-order finite elements."""
 
-from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from ductref.cases.fields import Array, Fields
+from ductref.cases.fields import Array
 from ductref.meshes.triangulation import Triangulation
 from ductref.solvers.element_fields import element_fields, located
+from ductref.solvers.element_forms import Condensed, Form
+from ductref.solvers.linear import System
 from ductref.solvers.ngsolve_meshes import ngsolve as ng
 from ductref.solvers.ngsolve_meshes import to_ngsolve
 
@@ -24,20 +25,16 @@ class ElementSection:
         self._stretch = self._chart.stretch(ng.x, ng.y, ng) if self._chart else ng.CF(1.0)
         self._area = (self._stretch * self._stretch).Compile()
         curved = any(edge.curve for edge in mesh.boundary.values())
-        self._spare = 2 * curved  # orders of quadrature beyond what straight cells need
         self._wall_loads: dict[str, Array] = {}
         self._u, self._v = self._space.TnT()
 
         self.cells, self.walls = self._space.ndof, mesh.walls
         self.one = (np.arange(self.cells) < len(mesh.points)).astype(float)  # the basis is hierarchical
-        self.stiffness = self._matrix(ng.grad(self._u) * ng.grad(self._v) * ng.dx(bonus_intorder=self._spare))
+        self._diffusion = ng.grad(self._u) * ng.grad(self._v) * ng.dx(bonus_intorder=2 * curved)
+        self._stiffness = Condensed(self._diffusion)
         self.load = self._vector(self._area * self._v * ng.dx(bonus_intorder=2))
-
-    def _matrix(self, form: Any) -> sparse.csr_array:
-        matrix = ng.BilinearForm(form, check_unused=False).Assemble().mat
-        values, columns, starts = matrix.CSR()
-        parts = (np.array(values), np.array(columns, dtype=np.int32), np.array(starts, dtype=np.int32))
-        return sparse.csr_array(parts, (self.cells, self.cells))
+        # Not a method, so that fields still to be made do not keep the matrices alive.
+        self.fields = partial(element_fields, mesh, self._space, order)
 
     def _vector(self, form: Any) -> Array:
         assembled = ng.LinearForm(form).Assemble()
@@ -52,10 +49,17 @@ class ElementSection:
         return self._mesh.Boundaries(f"w{self.walls.index(wall)}")
 
     def diffuse(self, field: Array) -> Array:
-        return self.stiffness @ field
+        return self._stiffness @ field
 
-    def mass(self, weight: Array) -> sparse.csr_array:
-        return self._matrix(self._area * self._function(weight) * self._u * self._v * ng.dx(bonus_intorder=2))
+    def system(self, fixed: np.ndarray, plus: Form | None = None) -> System:
+        form = self._stiffness if plus is None else Condensed(self._diffusion + plus.integral)
+        return System(form.factorise(fixed), form.__matmul__)
+
+    def load_of(self, field: Array) -> Array:
+        return self._vector(self._area * self._function(field) * self._v * ng.dx(bonus_intorder=2))
+
+    def mass(self, weight: Array) -> Form:
+        return Form(self._area * self._function(weight) * self._u * self._v * ng.dx(bonus_intorder=2))
 
     def square(self, field: Array) -> Array:
         function, squared = self._function(field), ng.GridFunction(self._space)
@@ -73,10 +77,10 @@ class ElementSection:
         ng.Projector(mask, True).Project(ones.vec)
         return ones.vec.FV().NumPy() > 0
 
-    def wall_conduction(self, wall: str) -> sparse.csr_array:
+    def wall_conduction(self, wall: str) -> Form:
         """The wall's first end is held at zero by the wall that it meets there."""
         slopes = ng.grad(self._u).Trace() * ng.grad(self._v).Trace()
-        return self._matrix(slopes / self._stretch * ng.ds(definedon=self._along(wall), bonus_intorder=6))
+        return Form(slopes / self._stretch * ng.ds(definedon=self._along(wall), bonus_intorder=6))
 
     def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
         blocks = self._triangulation.blocks
@@ -85,6 +89,3 @@ class ElementSection:
         function, places = self._function(field), located(self._mesh, blocks, charted)
         slope = ng.grad(function)(places)[:, 1 - side.along] / self._chart.stretch(*charted.T)
         return function(places).ravel(), slope if side.end else -slope
-
-    def fields(self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]]) -> Fields:
-        return element_fields(self._triangulation, self._space, self._order, named, zero_on)

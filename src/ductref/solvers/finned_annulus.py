@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def solve_level(case: FinnedAnnulus, section: FinnedSection) -> Level:
             "flux": flux_noise,
         },
         profiles=_profiles(case, section, flow.velocity, isothermal, flux),
-        fields=lambda: section.fields(named, zero_on),
+        fields=partial(section.fields, named, zero_on),
     )
 
 

@@ -7,7 +7,7 @@ from ductref.cases.results import Solution
 from ductref.meshes.finned_annulus import half_sector
 from ductref.solvers.block_section import BlockSection
 from ductref.solvers.finned_annulus import quantities, solve_level
-from ductref.solvers.refinement import refine
+from ductref.solvers.refinement import refine, worthwhile
 
 
 def solve(case: FinnedAnnulus) -> Solution:
@@ -16,4 +16,5 @@ def solve(case: FinnedAnnulus) -> Solution:
         lambda multiplier: solve_level(case, BlockSection(family.mesh(multiplier))),
         case.tolerance,
         derive=partial(quantities, case),
+        multipliers=worthwhile(family.cell_count(1)),
     )

@@ -6,15 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from ductref.cases.results import Solution
-from ductref.errors import InputError
+from ductref.errors import SolverError
 from ductref.meshes.corners import Corners
 from ductref.meshes.hp_family import HpFamily
 from ductref.meshes.triangulation import Triangulation
 from ductref.solvers.element_section import ElementSection
+from ductref.solvers.ngsolve_meshes import one_thread
 from ductref.solvers.refinement import Derive, Level, refine
 
 HIGHEST_ORDER = 16
-MAX_UNKNOWNS = 250_000
+MAX_ENTRIES = 16_000_000  # of the triangles' matrices, which is what time and memory follow
+
+
+def _entries(mesh: Triangulation, order: int) -> int:
+    return len(mesh.triangles) * ((order + 1) * (order + 2) // 2) ** 2
 
 
 def refine_hp(
@@ -24,16 +29,31 @@ def refine_hp(
     tolerance: float,
     derive: Derive,
 ) -> Solution:
-    """A level's `cells` are its unknowns, which is what its cost follows."""
-    if 13 * len(base.triangles) > 2 * MAX_UNKNOWNS:  # the fourth level has order 5 or more
-        raise InputError(f"this geometry takes {len(base.triangles):,} triangles, too many for engine 'fe'")
+    """A level's `cells` are its unknowns."""
+    first = _first_order(base, tolerance)
     family = HpFamily(base, corners)
 
     def level(order: int) -> Level:
         mesh, ungraded = family.mesh(order)
+        if _entries(mesh, order) > MAX_ENTRIES:
+            raise SolverError(f"order {order} on {len(mesh.triangles):,} triangles passes the cap on memory")
         found = solve_level(ElementSection(mesh, order))
         noise = {k: np.add(found.noise.get(k, 0.0), ungraded * np.abs(x)) for k, x in found.values.items()}
         return replace(found, noise=noise, diagnostics={"order": order, "triangles": len(mesh.triangles)})
 
-    orders = range(2, HIGHEST_ORDER + 1)
-    return refine(level, tolerance, derive=derive, order=None, multipliers=orders, max_cells=MAX_UNKNOWNS)
+    with one_thread():
+        orders = range(first, HIGHEST_ORDER + 1)
+        return refine(
+            level,
+            tolerance,
+            derive=derive,
+            order=None,
+            multipliers=orders,
+            max_cells=MAX_ENTRIES,
+            defer_fields=True,
+        )
+
+
+def _first_order(base: Triangulation, tolerance: float) -> int:
+    """An order gains about a digit, so on a coarse mesh the lowest would play no part in a tight result."""
+    return 2 if len(base.triangles) > 100 else int(np.clip(round(-np.log10(tolerance)) - 3, 2, 5))

@@ -21,27 +21,16 @@ def factorise(matrix: sparse.sparray, *, definite: bool) -> Solve:
         raise SolverError(f"a linear system could not be factorised: {error}") from None
 
 
-class Constrained:
-    """A symmetric positive system whose `fixed` unknowns are zero.
+class System:
+    """A `rough` solve, corrected against the matrix's `product` until round-off stops the gain.
 
-    `product` multiplies by the matrix without its round-off, if that is possible: on graded meshes
-    the rounding of a large diagonal acts as a leak, which correcting against `product` removes.
+    On graded meshes the rounding of a large diagonal acts as a leak, which a product computed from
+    differences does not have.
     """
 
-    def __init__(self, matrix: sparse.sparray, fixed: np.ndarray, product: Solve | None = None) -> None:
-        self._matrix, self._fixed = matrix, fixed
-        self._free = np.flatnonzero(~fixed)
-        self._product = product or matrix.__matmul__
-        self._solve = factorise(sparse.csr_array(matrix)[self._free][:, self._free], definite=True)
+    def __init__(self, rough: Solve, product: Solve) -> None:
+        self.rough, self._product = rough, product
         self.round_off = 0.0  # the largest error left in any corrected solution, over its size
-
-    def plus(self, other: sparse.sparray) -> "Constrained":
-        return Constrained(self._matrix + other, self._fixed)
-
-    def rough(self, load: Array) -> Array:
-        solution = np.zeros_like(load)
-        solution[self._free] = self._solve(load[self._free])
-        return solution
 
     def __call__(self, load: Array) -> Array:
         solution, before = self.rough(load), np.inf
@@ -56,3 +45,18 @@ class Constrained:
             raise SolverError("a linear system is too ill-conditioned to solve")
         self.round_off = max(self.round_off, change)
         return solution
+
+
+class Constrained(System):
+    """A sparse symmetric positive system whose `fixed` unknowns are zero."""
+
+    def __init__(self, matrix: sparse.sparray, fixed: np.ndarray, product: Solve | None = None) -> None:
+        free = np.flatnonzero(~fixed)
+        solve = factorise(sparse.csr_array(matrix)[free][:, free], definite=True)
+
+        def rough(load: Array) -> Array:
+            solution = np.zeros_like(load)
+            solution[free] = solve(load[free])
+            return solution
+
+        super().__init__(rough, product or matrix.__matmul__)

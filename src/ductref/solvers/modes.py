@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
 from ductref.cases.fields import Array
-from ductref.solvers.linear import Constrained
-from ductref.solvers.section import Section
+from ductref.solvers.linear import System
+from ductref.solvers.section import Operator, Section
 
 _MOST_VECTORS = 160
 _POLE_SPACING = 40.0
@@ -48,15 +48,17 @@ class Modes:
 
 def find_modes(
     section: Section,
-    capacity: sparse.csr_array,
-    diffusion: Constrained,
+    capacity: Operator,
+    diffusion: System,
+    shifted: Callable[[float], System],
     fastest: float,
     measure: Callable[[Modes], Array],
     accuracy: float,
 ) -> tuple[Modes, Array]:
     """Grow the space until `measure` settles to `accuracy`; return its last relative change too.
 
-    `capacity` is the mass matrix of u/u_m, and `fastest` the highest rate that matters.
+    `capacity` is the mass matrix of u/u_m, `shifted(s)` is `diffusion` plus s times it, and `fastest`
+    is the highest rate that matters.
     """
     space = _Space(section, capacity)
     space.extend([diffusion] * 4)
@@ -64,7 +66,7 @@ def find_modes(
     poles = [diffusion]
     if (span := fastest / modes.rates[0]) > 2:
         count = int(np.ceil(np.log(span) / np.log(_POLE_SPACING)))
-        poles += [diffusion.plus(fastest / span ** (k / count) * capacity) for k in range(count)]
+        poles += [shifted(fastest / span ** (k / count)) for k in range(count)]
     values, change, rounds = measure(modes), np.array(np.inf), 0
     while space.size + 3 * len(poles) <= _MOST_VECTORS:
         slowest, before, rounds = modes.rates[0], change, rounds + 1
@@ -77,7 +79,7 @@ def find_modes(
             break
         if rounds % 3 == 0 and (drop := 1 - modes.rates[0] / slowest) > accuracy / 10:
             # In a flat duct the slowest rates crowd together: a pole just below them tells them apart.
-            poles[0] = diffusion.plus(-modes.rates[0] * (1 - min(10 * drop + 1e-7, 0.5)) * capacity)
+            poles[0] = shifted(-modes.rates[0] * (1 - min(10 * drop + 1e-7, 0.5)))
     else:
         change = 10 * np.maximum(change, before)
     return modes, change
@@ -86,24 +88,26 @@ def find_modes(
 class _Space:
     """A basis that is orthonormal in the stiffness, with the capacity projected on it."""
 
-    def __init__(self, section: Section, capacity: sparse.csr_array) -> None:
+    def __init__(self, section: Section, capacity: Operator) -> None:
         self._section, self._capacity = section, capacity
         self._inlet = self._next = capacity @ section.one
-        self._basis = np.empty((_MOST_VECTORS, len(section.one)))  # untouched rows cost no memory
+        # The vectors, and the stiffness times each. Untouched rows cost no memory.
+        self._basis, self._fluxes = (np.empty((_MOST_VECTORS, len(section.one))) for _ in range(2))
         self._projected = np.zeros((_MOST_VECTORS, _MOST_VECTORS))
         self.size = 0
 
-    def extend(self, poles: Sequence[Constrained]) -> None:
+    def extend(self, poles: Sequence[System]) -> None:
         for pole in poles:
-            vector, basis = pole.rough(self._next), self._basis[: self.size]
-            flux = self._section.diffuse(vector)
-            before = vector @ flux
+            vector, removed = pole.rough(self._next), 0.0
             for _ in range(2):
-                vector -= (basis @ flux) @ basis
-                flux = self._section.diffuse(vector)
-            if not (energy := vector @ flux) > 1e-24 * before:
+                parts = self._fluxes[: self.size] @ vector
+                vector -= parts @ self._basis[: self.size]
+                removed += parts @ parts
+            flux = self._section.diffuse(vector)
+            if not (energy := vector @ flux) > 1e-24 * removed:
                 continue  # a coarse mesh has no more modes
             self._basis[self.size] = vector = vector / np.sqrt(energy)
+            self._fluxes[self.size] = flux / np.sqrt(energy)
             self._next = self._capacity @ vector
             self.size += 1
             self._projected[self.size - 1, : self.size] = self._basis[: self.size] @ self._next

@@ -1,6 +1,9 @@
 """A triangulation as an NGSolve mesh, with its curved walls."""
 
+import os
 import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -16,6 +19,17 @@ except InputError:
     if (platform.system(), platform.machine()) == ("Linux", "aarch64"):
         raise InputError("engine 'fe' is missing: NGSolve has no wheel for Linux on ARM; use 'fv'") from None
     raise
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """NGSolve would start its threads for each factorisation, which takes longer than the work."""
+    ngsolve.SetNumThreads(1)
+    try:
+        yield
+    finally:
+        # Its default: the setting cannot be read back.
+        ngsolve.SetNumThreads(int(os.environ.get("NGS_NUM_THREADS") or os.cpu_count() or 1))
 
 
 def to_ngsolve(mesh: Triangulation, order: int) -> Any:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from ductref.solvers.uncertainty import LEAST_LEVELS, Estimate, estimate
 MULTIPLIERS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
 MAX_CELLS = 400_000
 MAX_SECONDS = 120.0
+_FREE_CELLS = 600  # below this, setting FiPy up costs more than the cells do
 
 Derive = Callable[[Mapping[str, Estimate]], Mapping[str, Estimate]]
 
@@ -52,12 +53,14 @@ def refine(
     order: float | None = 2,
     multipliers: Sequence[int] = MULTIPLIERS,
     max_cells: int | None = None,
+    defer_fields: bool = False,
 ) -> Solution:
     """Call `solve_level` with rising multipliers; the mesh size is 1/multiplier.
 
     `derive` turns the estimates of the levels' values into the quantities, so that a solver can
     extrapolate what is smooth, such as a temperature difference, rather than its reciprocal.
     A SolverError on a level ends the refinement, and is raised if too few levels came before it.
+    `defer_fields` is for fields that carry their own errors: they are made only if they are read.
     """
     levels: list[Level] = []
     start, stop = time.process_time(), "the finest mesh of the family was reached"
@@ -70,10 +73,12 @@ def refine(
         except SolverError as error:
             if count < LEAST_LEVELS:
                 raise
-            stop = f"a finer mesh failed: {error}"
+            stop = f"no finer solution: {error}"
             break
         if count >= 2:
             levels[-3] = replace(levels[-3], fields=None)  # frees its mesh
+        if count + 1 < min(LEAST_LEVELS, len(multipliers)):
+            continue
         sizes = 1 / np.array(multipliers[: count + 1])
         found = derive({name: _limit(levels, name, sizes, order) for name in levels[-1].values})
         if count + 1 >= LEAST_LEVELS and all(e.shortfall(tolerance) <= 1 for e in found.values()):
@@ -89,8 +94,14 @@ def refine(
         diagnostics={"cells": levels[-1].cells, **levels[-1].diagnostics},
         notes=() if converged else (f"The tolerance was not reached: {stop}.",),
         history=[{"cells": level.cells, "values": _raw(level, derive)} for level in levels],
-        fields=_fields(levels, sizes, order),
+        fields=cast(Fields, levels[-1].fields) if defer_fields else _fields(levels, sizes, order),
     )
+
+
+def worthwhile(cells: int) -> tuple[int, ...]:
+    """The multipliers for a family with so many `cells` at 1, without those too coarse to save any time."""
+    skipped = sum(cells * multiplier**2 < _FREE_CELLS for multiplier in MULTIPLIERS[1:4])
+    return MULTIPLIERS[skipped:]
 
 
 def _cap(levels: Sequence[Level], seconds: float, max_cells: int | None) -> str | None:

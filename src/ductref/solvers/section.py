@@ -1,12 +1,14 @@
 """A discretised cross-section, as the physics sees it: the same for every shape and engine."""
 
 from collections.abc import Iterable, Mapping
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
-from scipy import sparse
 
 from ductref.cases.fields import Array, Fields
+from ductref.solvers.linear import System
+
+Operator = Any  # the engine's own kind of matrix: it takes `number * operator` and `operator @ field`
 
 
 class Section(Protocol):
@@ -15,13 +17,18 @@ class Section(Protocol):
     cells: int
     walls: tuple[str, ...]
     one: Array  # the field 1
-    stiffness: sparse.csr_array  # ∫∇φ·∇φ, with every boundary insulated
     load: Array  # ∫φ
 
     def diffuse(self, field: Array) -> Array:
-        """stiffness @ field, with as little round-off as the engine can."""
+        """∫∇field·∇φ, with as little round-off as the engine can."""
 
-    def mass(self, weight: Array) -> sparse.csr_array:
+    def system(self, fixed: np.ndarray, plus: Operator = None) -> System:
+        """The inverse of `diffuse`, `plus` another operator, with the `fixed` coefficients at zero."""
+
+    def load_of(self, field: Array) -> Array:
+        """∫ field φ."""
+
+    def mass(self, weight: Array) -> Operator:
         """∫ weight φ φ."""
 
     def wall_load(self, wall: str) -> Array:
@@ -40,7 +47,7 @@ class FinnedSection(Section, Protocol):
     def square(self, field: Array) -> Array:
         """The field's square, as a field."""
 
-    def wall_conduction(self, wall: str) -> sparse.csr_array:
+    def wall_conduction(self, wall: str) -> Operator:
         """∫φ′φ′ along a wall whose first end is held at zero."""
 
     def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
