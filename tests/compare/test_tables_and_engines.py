@@ -107,6 +107,8 @@ def test_an_audit(cli, store):
     geometry = ["--select", "radius_ratio=0.5", "--select", "fin_height=0.55", "--select", "fins=8"]
     ran = cli("audit", "colle", *geometry, "--rtol", "0.02", "--store", store)
     assert ran.status == 0 and "6 agree" in ran.out and "as transcribed" in ran.out and "COPPE" in ran.out
+    other = cli("audit", "colle", *geometry, "--set", "fins=4", "--store", store, "--json")
+    assert {row["case"]["fins"] for row in other.json["rows"]} == {4}
     assert all(name in cli("audit").out for name in PAPERS)
     assert cli("audit", "cole-1976").refused("did you mean 'colle-1976'")
 

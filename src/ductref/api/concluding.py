@@ -54,6 +54,8 @@ def _advice(rows: Sequence[Row], unconverged: int) -> list[str]:
     for row in rows:
         if row.verdict != "undecided" or row.theirs is None or row.value is None or not row.uncertainty:
             continue
+        if row.their_uncertainty is not None:  # an engine missed the tolerance
+            continue
         if row.allowed < TIGHTEST * (scale := abs(row.scale or row.value)):
             hopeless.append((abs(row.theirs - row.value) + row.uncertainty) / scale)
         else:

@@ -166,20 +166,17 @@ def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:
 
 
 def _finish(found: "Comparison", report: Path | None, csv: Path | None, as_json: bool) -> None:
+    from ductref.report.comparison_page import write_page
+    from ductref.report.comparison_sheet import write_rows
     from ductref.report.comparison_text import summary
 
-    if as_json:
-        print_json(found.to_dict())
-    else:
-        print(summary(found))
-    if csv:
-        from ductref.report.comparison_sheet import write_rows
-
-        write_rows(found, csv)
-    if report:
-        from ductref.report.comparison_page import write_page
-
-        write_page(found, report)
+    try:  # a closed pipe must not cost the files, nor a full disk the printed verdict
+        if csv:
+            write_rows(found, csv)
+        if report:
+            write_page(found, report)
+    finally:
+        print_json(found.to_dict()) if as_json else print(summary(found))
     raise typer.Exit(0 if found.passed else 1)
 
 

@@ -51,7 +51,7 @@ def convergence_figures(found: Comparison) -> Iterator[tuple[str, Figure]]:
                 axes, study["counts"], study["values"], study["reference"], study["uncertainty"], "theirs"
             )
             _label(axes, f"{finding.quantity}\n{study['where']}", study["parameter"])
-        yield "Their values as the truncation grows.", figure
+        yield "The distance of their values from the reference, as the truncation grows.", figure
     if found.convergence:
         figure, panels = _panels(len(found.convergence))
         for axes, history in zip(panels, found.convergence, strict=True):
@@ -62,7 +62,7 @@ def convergence_figures(found: Comparison) -> Iterator[tuple[str, Figure]]:
                 axes, history["counts"], history["values"], row.value, row.uncertainty, "each refinement"
             )
             _label(axes, f"{row.quantity}\n{place(row, found.varied)}", history["unit"])
-        yield "How the reference settles on its value, where theirs is furthest from it.", figure
+        yield "The refinements from which the reference is extrapolated, for the worst values.", figure
 
 
 def _panels(count: int) -> tuple[Figure, list[Axes]]:
@@ -159,7 +159,7 @@ def _approach(axes: Axes, counts: Any, values: Any, limit: Any, bar: float | Non
     if bar:
         axes.axhline(bar / scale, color="0.4", ls=":", label="the reference's uncertainty")
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set_ylabel("relative distance from the reference")
+    axes.set_ylabel("relative distance")
     axes.grid(alpha=0.25)
     axes.legend(fontsize=8)
 

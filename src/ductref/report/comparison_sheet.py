@@ -27,7 +27,7 @@ def write_rows(found: Comparison, path: Path) -> None:
 
 def _line(row: Row, names: list[str]) -> dict[str, Any]:
     settings = row.settings
-    ours = ({"row": row.row} if row.row else {}) | {name: settings.get(name) for name in names}
+    ours = {name: settings.get(name) for name in names}
     if row.point:
         ours |= dict(zip(("x", "y"), row.point, strict=True))
     ours |= {name: getattr(row, name) for name in _OUTCOME}
@@ -35,4 +35,5 @@ def _line(row: Row, names: list[str]) -> dict[str, Any]:
         ours["value"], ours["uncertainty"] = map(float, with_uncertainty(row.value, row.uncertainty))
     if row.deviation:
         ours["deviation"] = float(f"{row.deviation:.3g}")
-    return {f"their_{name}" if name in ours else name: text for name, text in row.labels.items()} | ours
+    labels = {f"their_{name}" if name in (*ours, "row") else name: text for name, text in row.labels.items()}
+    return ({"row": row.row} if row.row else {}) | labels | ours

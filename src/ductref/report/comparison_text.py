@@ -49,7 +49,7 @@ def summary(found: Comparison) -> str:
 
 def terms(found: Comparison) -> str:
     """What was compared with what, and how strictly."""
-    allowed = [f"rtol {found.rtol:g}"]
+    allowed = [f"rtol {found.rtol:g}" + " (of each field's largest value)" * bool(found.rows[0].point)]
     allowed += ["half the last printed digit"] * bool(found.rows[0].row)
     allowed += ["both uncertainties"] * any(row.their_uncertainty is not None for row in found.rows)
     reference = f"the reference ({', '.join(found.engines)})" if found.engines else "the reference"

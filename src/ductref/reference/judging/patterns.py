@@ -40,7 +40,7 @@ def factors(rows: Sequence[Row]) -> tuple[list[Row], list[Finding]]:
             )
             findings.append(Finding("convention", name, text, {"factor": factor}))
         elif len(ratios) >= 3 and spread <= 0.1 * min(abs(middle - 1), abs(middle)):
-            text = f"{name} is off by a nearly constant factor, {middle:.6g}, in {len(ratios)} values."
+            text = f"{name} is off by a nearly constant factor, {middle:.5g}, in {len(ratios)} values."
             findings.append(Finding("factor", name, text, {"factor": middle}))
     return [replace(row, flag=flags[id(row)]) if id(row) in flags else row for row in rows], findings
 
