@@ -1,7 +1,11 @@
 import io
 import json
+import re
 
 import pytest
+
+import ductref
+from ductref.report.comparison_page import render
 
 RECTANGLE = json.dumps({"problem": "duct", "shape": "rectangle"})
 # Shah and London (1978), table 42, has 14.227 and 15.548; the second is spoilt here.
@@ -20,16 +24,30 @@ def workbook():
 
 
 @pytest.mark.parametrize("table", [TABLE.encode, workbook], ids=["csv", "xlsx"])
-def test_a_table_gets_verdicts_and_a_report(http, table):
+def test_a_table_gets_verdicts(http, table):
     reply = http.post("/compare?rtol=1e-3", data={"case": RECTANGLE}, files={"table": ("mine", table())})
     assert reply.json()["total"] == 2
     job = http.ended(reply.json())
     assert job["counts"] == {"agrees": 1, "differs": 1, "undecided": 0, "failed": 0}
     rows = http.get(f"/jobs/{job['id']}/verdicts").json()["rows"]
     assert [(row["theirs"], row["verdict"]) for row in rows] == [(14.227, "agrees"), (15.648, "differs")]
+
+
+def test_the_report_is_that_of_the_python_call(http, store, tmp_path, monkeypatch):
+    job = http.ended(http.post("/compare", files={"case": RECTANGLE, "table": TABLE}).json())
     report = http.get(f"/jobs/{job['id']}/report")
     assert "15.648" in report.text and "<img src=x>" not in report.text
     assert report.headers["content-security-policy"].startswith("sandbox")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "table.csv").write_text(TABLE)
+    direct = render(ductref.compare(json.loads(RECTANGLE), "table.csv", store=store.root))
+    assert re.sub('base64,[^"]*', "", report.text) == re.sub('base64,[^"]*', "", direct)
+
+
+def test_verdicts_have_a_limit_on_their_size(serving):
+    with serving(verdict_values=7) as http:
+        job = http.ended(http.post("/compare", files={"case": RECTANGLE, "table": TABLE}).json())
+    assert job["state"] == "failed" and "limit of 7" in job["error"]
 
 
 def test_a_table_of_points_is_compared_with_the_fields(http):

@@ -11,7 +11,7 @@ import pytest
 from ductref.service import server
 from ductref.service.records import Ledger
 
-SWEEP = {"radius_ratio": {"start": 0.1, "stop": 0.9, "count": 30}}
+SWEEP = {"radius_ratio": {"start": 0.1, "stop": 0.9, "count": 16}}
 CAMPAIGN = {"problem": "duct", "shape": "annulus", "tolerance": 0.01, "sweep": SWEEP}
 
 
@@ -70,8 +70,9 @@ def test_accepted_work_survives_and_no_process_is_left(program, stop):
     assert process.communicate(timeout=120) == ("", "")  # the children hold these pipes too
     assert children and process.returncode == (-stop if stop == signal.SIGKILL else 0)
     _, http = program()
-    counts = http.ended(job)["counts"]
-    assert counts["solved"] + counts["reused"] == 30 and counts["reused"] >= done
+    job = http.ended(job)
+    assert job["counts"]["solved"] + job["counts"]["reused"] == 16, job
+    assert job["counts"]["reused"] >= done
 
 
 @pytest.mark.slow

@@ -81,6 +81,7 @@ def test_a_damaged_result_is_never_given_and_is_solved_again(http, store):
     assert http.post("/solve", json=CIRCLE).json()["quantities"] == first["quantities"]
 
 
+@pytest.mark.slow
 def test_a_fluid_loads_no_backend_and_the_failed_case_says_why(http):
     case = CASES["heat-pipe"] | {"fluid": "REFPROP::Water"}
     job, reply = http.finish(case), http.post("/solve", json=case)

@@ -1,16 +1,17 @@
 """What the routes work with: the store, the queue, and the way from a request's text into both."""
 
-from functools import partial
-from typing import TYPE_CHECKING, Annotated
+import threading
+from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import Depends, Request
 
+from ductref.distributed.campaign import Progress, run_jobs
 from ductref.distributed.store import Store
+from ductref.service.comparisons import compare, rehearse, table_name
 from ductref.service.limits import Limits
-from ductref.service.queue import Queue
+from ductref.service.queue import Outcome, Queue
 from ductref.service.records import CASE, Ledger, Record
-from ductref.service.submissions import read_text, submission
-from ductref.service.work import perform, rehearse, table_name
+from ductref.service.submissions import read_text, submission, summary
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -19,7 +20,8 @@ if TYPE_CHECKING:
 class Service:
     def __init__(self, store: Store, client: "Client", limits: Limits) -> None:
         self.store, self.limits, self.ledger = store, limits, Ledger(store.root)
-        self.queue = Queue(self.ledger, partial(perform, self.ledger, store, client, limits), limits)
+        self._client = client
+        self.queue = Queue(self.ledger, self._perform, limits)
 
     def submit(self, text: str, engine: str | None) -> Record:
         self.queue.check_room()  # before the checks, which are slow for a large campaign
@@ -28,6 +30,7 @@ class Service:
             {CASE: text.encode()},
             kind="campaign" if found.swept else "case",
             problem=found.jobs[0].case.problem,
+            summary=found.summary,
             engine=engine,
             swept=found.swept,
             total=len(found.jobs),
@@ -39,8 +42,25 @@ class Service:
         total = rehearse(given, table, engine, rtol, self.limits)
         files = {CASE: text.encode(), table_name(table): table}
         return self.queue.accept(
-            files, kind="comparison", problem=given["problem"], engine=engine, rtol=rtol, total=total
+            files,
+            kind="comparison",
+            problem=given["problem"],
+            summary=summary(given),
+            engine=engine,
+            rtol=rtol,
+            total=total,
         )
+
+    def _perform(self, record: Record, progress: Progress, cancel: threading.Event) -> Outcome:
+        """From the job's files alone, so that a first run and one after a restart are the same."""
+        text, folder = self.ledger.case_text(record.id), self.ledger.folder(record.id)
+        running: dict[str, Any] = {"client": self._client, "cancel": cancel, "progress": progress}
+        if record.kind == "comparison":
+            return compare(read_text(text), folder, record, self.limits, store=self.store, **running)
+        found = submission(text, record.engine, self.limits)
+        tally = run_jobs(found.jobs, self.store, swept=found.swept, **running)
+        counts = {name: getattr(tally, name) for name in ("solved", "reused", "failed", "unconverged")}
+        return Outcome(counts, tally.failures[0]["reason"] if tally.failed == tally.total else None)
 
 
 async def _service(request: Request) -> Service:

@@ -11,6 +11,7 @@ class Limits:
     body_bytes: int = 8 * MIB  # any request, an uploaded table included
     job_cases: int = 10_000
     job_values: int = 1_000_000  # cases times the values in each, since lists make a case large
+    verdict_values: int = 5_000_000  # rows times the values in the case of each
     queued_jobs: int = 1_000  # accepted and not finished
     queued_cases: int = 100_000
     connections: int = 500  # well under the usual limit on open files, which the store needs too

@@ -113,11 +113,14 @@ class Queue:
                 if not cancel.is_set():
                     self._records[record.id] = replace(self._records[record.id], **changes)
 
+        def progress(done: int, total: int) -> None:
+            update(done=max(0, record.total - (total - done)))  # a comparison solves some cases again
+
         if cancel.is_set():
             return
         update(state="running")
         try:
-            outcome = self._work(record, lambda done, total: update(done=done, total=total), cancel)
+            outcome = self._work(record, progress, cancel)
         except (InputError, SolverError) as error:
             outcome = Outcome(error=str(error))
         except Exception as error:

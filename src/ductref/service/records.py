@@ -16,7 +16,7 @@ from ductref.errors import InputError
 
 FORMAT = 1
 ID_BYTES = 8
-CASE, VERDICT_ROWS, REPORT = "case.txt", "verdicts.json", "report.html"
+CASE = "case.txt"
 
 Kind = Literal["case", "campaign", "comparison"]
 State = Literal["queued", "running", "done", "failed", "cancelled"]
@@ -33,6 +33,7 @@ class Record:
     state: State = "queued"
     submitted: str  # ISO 8601, UTC
     problem: str
+    summary: str
     engine: str | None = None  # as asked; None is each case's default
     swept: tuple[str, ...] = ()
     rtol: float | None = None

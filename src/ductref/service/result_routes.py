@@ -1,16 +1,16 @@
 """Fetch values, fields, pictures and verdicts."""
 
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
 from ductref.cases.results import Result
 from ductref.report.outputs import write_output
-from ductref.service import formats, shapes, stored
+from ductref.service import comparisons, formats, shapes, stored
 from ductref.service.context import Service, Serving
 from ductref.service.limits import Refusal
-from ductref.service.records import REPORT, VERDICT_ROWS
 from ductref.service.replies import json_reply
 from ductref.service.submissions import submission
 
@@ -41,14 +41,16 @@ def job_results(id: str, service: Serving, options: Annotated[shapes.JobResultsO
 @router.get("/jobs/{id}/verdicts", response_model=shapes.Verdicts)
 def job_verdicts(id: str, service: Serving) -> Response:
     """A comparison's verdict on each value."""
-    return Response(_comparison_file(service, id, VERDICT_ROWS), media_type="application/json")
+    return Response(
+        (_compared(service, id) / comparisons.VERDICT_ROWS).read_bytes(), media_type="application/json"
+    )
 
 
 @router.get("/jobs/{id}/report", response_class=Response, responses=_gives("text/html"))
 def job_report(id: str, service: Serving) -> Response:
     """A comparison as one self-contained page."""
     headers = {"Content-Security-Policy": _REPORT_POLICY}
-    return Response(_comparison_file(service, id, REPORT), media_type="text/html", headers=headers)
+    return Response(comparisons.report(_compared(service, id)), media_type="text/html", headers=headers)
 
 
 @router.get("/results", response_model=shapes.Entries)
@@ -96,10 +98,10 @@ def result_reply(case_id: str, result: Result, options: shapes.Formatting) -> Re
     return json_reply({"id": case_id, **result.to_dict()})
 
 
-def _comparison_file(service: Service, job_id: str, name: str) -> bytes:
+def _compared(service: Service, job_id: str) -> Path:
     record = service.queue.get(job_id)
     if record.kind != "comparison":
         raise Refusal(404, f"job {job_id} is no comparison: ask for /jobs/{job_id}/results")
     if record.state != "done":
         raise Refusal(409, f"job {job_id} has no verdicts: {record.error or f'it is {record.state}'}")
-    return (service.ledger.folder(job_id) / name).read_bytes()
+    return service.ledger.folder(job_id)

@@ -82,6 +82,7 @@ class Job(BaseModel):
     state: State = Field(description="A job that is done may hold failed cases: see counts.")
     submitted: str = Field(description="ISO 8601, UTC.")
     problem: str
+    summary: str = Field(description="The first few fixed parameters, for people.")
     engine: str | None
     swept: list[str]
     rtol: float | None

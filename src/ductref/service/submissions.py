@@ -17,12 +17,14 @@ from ductref.errors import InputError
 from ductref.service.limits import Limits, too_large
 
 _DEEPEST = 10
+_LONGEST_SUMMARY = 100
 
 
 @dataclass(frozen=True)
 class Submission:
     jobs: tuple[Job, ...]  # no two equal
     swept: tuple[str, ...]
+    summary: str
 
 
 def body_text(body: bytes, limits: Limits) -> str:
@@ -49,14 +51,21 @@ def submission(text: str, engine: str | None, limits: Limits) -> Submission:
     given = read_text(text)
     sweep = expand(given, max_cases=most_cases(given, limits))
     jobs = (Job.of(case, engine) for case in sweep.cases)
-    return Submission(tuple({job.id: job for job in jobs}.values()), sweep.swept)
+    return Submission(tuple({job.id: job for job in jobs}.values()), sweep.swept, summary(given))
+
+
+def summary(given: Mapping[str, Any]) -> str:
+    text = ", ".join(
+        f"{k} = {v}" for k, v in given.items() if k not in ("problem", "sweep") and v is not None
+    )
+    return text if len(text) <= _LONGEST_SUMMARY else text[: _LONGEST_SUMMARY - 1] + "…"
 
 
 def most_cases(given: Mapping[str, Any], limits: Limits) -> int:
     """Fewer if each is large, such as a polygon of many vertices: they are all held in memory."""
     fixed = {key: value for key, value in given.items() if key != "sweep"}
     lists = [axis for axis in _children(given.get("sweep")) if isinstance(axis, list)]
-    values = _count(fixed) + sum(max(map(_count, axis), default=0) for axis in lists)
+    values = count_values(fixed) + sum(max(map(count_values, axis), default=0) for axis in lists)
     return max(1, min(limits.job_cases, limits.job_values // values))
 
 
@@ -98,8 +107,8 @@ def _entries(node: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
         yield from _entries(child, depth + 1)
 
 
-def _count(node: Any) -> int:
-    return sum(map(_count, _children(node))) or 1
+def count_values(node: Any) -> int:
+    return sum(map(count_values, _children(node))) or 1
 
 
 def _children(node: Any) -> list[Any]:

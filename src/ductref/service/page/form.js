@@ -7,6 +7,7 @@ const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?$/i;
 
 const branches = (schema) => schema.anyOf ?? [schema];
 const main = (schema) => branches(schema).find((branch) => branch.type !== "null");
+const short = (number) => (/0000/.test(number) ? number.toExponential().replace("+", "") : number);
 const input = (form, name) => form.querySelector(`#parameter-${name}`);
 const parameters = (schema) => Object.entries(schema.properties).filter(([name]) => name !== "problem");
 
@@ -37,8 +38,11 @@ function example({ type, items }) {
 }
 
 function range(entry) {
-  const limits = Object.entries(BOUNDS).filter(([key]) => key in main(entry));
-  const text = limits.map(([key, sign]) => `${sign} ${main(entry)[key]}`);
+  const schema = main(entry);
+  if (schema.minimum > 0 && schema.minimum < 1e-20) return "> 0"; // such bounds only guard the arithmetic
+  if ("minimum" in schema && "maximum" in schema) return `${short(schema.minimum)} to ${short(schema.maximum)}`;
+  const limits = Object.entries(BOUNDS).filter(([key]) => key in schema);
+  const text = limits.map(([key, sign]) => `${sign} ${short(schema[key])}`);
   return [...text, ...(branches(entry).some((branch) => branch.const === "inf") ? ["or inf"] : [])].join(", ");
 }
 

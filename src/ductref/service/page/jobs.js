@@ -8,7 +8,7 @@ export const isFinished = (job) => job.state !== "queued" && job.state !== "runn
 const counts = (job) =>
   Object.entries(job.counts ?? {})
     .filter(([name, count]) => count || job.kind === "comparison")
-    .map(([name, count]) => marked(count ? name : "", `${count} ${name}`));
+    .map(([name, count]) => marked(count ? name : "", job.kind === "comparison" ? `${name}: ${count}` : `${count} ${name}`));
 
 export function jobView(job, cancel) {
   const kind = job.kind[0].toUpperCase() + job.kind.slice(1);
@@ -45,13 +45,13 @@ export function jobsTable(jobs) {
     el(
       "a",
       { href: `#${job.id}`, ariaCurrent: `${location.hash === `#${job.id}`}` },
-      new Date(job.submitted).toLocaleString([], { dateStyle: "medium", timeStyle: "medium" }),
+      new Date(job.submitted).toLocaleString([], { dateStyle: "short", timeStyle: "medium" }),
     ),
     job.kind,
     job.problem,
-    job.swept.join(", "),
+    marked("hint", [job.swept.length && `sweeps ${job.swept.join(", ")}`, job.summary].filter(Boolean).join("; ")),
     `${job.done} of ${job.total}`,
     marked(job.state),
   ]);
-  return table(["submitted", "kind", "problem", "swept", "cases", "state"], rows);
+  return table(["submitted", "kind", "problem", "parameters", "cases", "state"], rows);
 }

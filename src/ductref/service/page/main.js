@@ -25,7 +25,7 @@ function showForm() {
   const choices = Object.entries(engines).map(([value, text]) => el("option", { value }, `${value}: ${text}`));
   fill(byId("summary"), summary);
   fill(byId("parameters"), fields(schema));
-  fill(byId("engine"), el("option", { value: "" }, "the case's default"), choices);
+  fill(byId("engine"), el("option", { value: "" }, "default"), choices);
   formChanged();
 }
 
@@ -165,6 +165,11 @@ byId("parameters").oninput = formChanged;
 byId("engine").onchange = formChanged;
 byId("kind").onchange = () => listJobs(0);
 byId("compare").onclick = () => submit(byId("compare"), sendComparison);
+byId("rtol").onkeydown = (event) => {
+  if (event.key !== "Enter") return;
+  event.preventDefault(); // which would solve
+  byId("compare").click();
+};
 withToken(byId("openapi"), "openapi.json");
 form.onsubmit = (event) => {
   event.preventDefault();

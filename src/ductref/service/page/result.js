@@ -11,7 +11,7 @@ export function brief(value) {
   return text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
 }
 
-const listed = (entries) => Object.entries(entries).map(([name, value]) => `${name} = ${brief(value)}`);
+const listed = (entries) => Object.entries(entries).map(([name, value]) => `${name}\u00a0=\u00a0${brief(value)}`);
 
 export function resultView(entry, problem, edit) {
   const heading = el(
