@@ -121,6 +121,7 @@ def test_bad_input_gets_one_line_that_names_the_cause(http):
         '{"problem": "duct", "problem": "tube"}': "given twice",
         '{"problem": "duct", "shape": "rectangle", "aspect_ratio": NaN}': "NaN",
         '{"problem": "duct", "shape": "circle", "engine": "fe"}': "?engine=",
+        json.dumps(CIRCLE | {"stations": [10**400]}): "too large",
         '{"problem": "dcut"}': "did you mean 'duct'",
         '{"a": ' + "[" * 50 + "]" * 50 + "}": "nested",
         'problem = "duct"shape = "circle"': "--data-binary",

@@ -74,7 +74,8 @@ async def _error_reply(request: Request, error: Exception) -> Response:
         case HTTPException():
             refusal = Refusal(error.status_code, error.detail)
         case _:
-            refusal = Refusal(500, f"the service met an unexpected {type(error).__name__}: see its log")
+            message = f"the service met an unexpected {type(error).__name__}: see its log"
+            refusal = Refusal(500, message, {"Connection": "close"})  # as Uvicorn will
     return refusal_reply(refusal)
 
 

@@ -1,6 +1,7 @@
 """A request's text, made into jobs. Nothing here opens a file, whatever the text says."""
 
 import json
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -78,8 +79,8 @@ def _parsed(text: str) -> dict[str, Any]:
             return json.loads(text, object_pairs_hook=_once)
         except (ValueError, RecursionError) as error:
             raise InputError(f"the case is not valid JSON: {error}") from None
-    if "\n" not in text and text.count("=") > 1:
-        raise InputError("the case has no line ends: curl keeps them with --data-binary, and not with -d")
+    if "\n" not in text and (text.count("=") > 1 or text.startswith("#")):
+        raise InputError("send the case as JSON, or as TOML with its line ends (curl --data-binary, not -d)")
     return parse_toml(text, "the case, which is no JSON object,")
 
 
@@ -101,6 +102,8 @@ def _entries(node: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
     """At every level, so that no form of sweep can hide one."""
     if depth > _DEEPEST:
         raise InputError(f"the case is nested more than {_DEEPEST} levels deep")
+    if isinstance(node, int) and abs(node) > sys.float_info.max:
+        raise InputError("the case holds a whole number that is too large for floating point")
     if isinstance(node, dict):
         yield from node.items()
     for child in _children(node):
