@@ -38,15 +38,18 @@ class _Span:
     stop: float
     log: bool
 
-    def at(self, share: Fraction | float) -> float:
+    def at(self, share: float) -> float:
         if share in (0, 1):
             return self.stop if share else self.start
         if self.log:
             value = math.exp(math.log(self.start) * (1 - share) + math.log(self.stop) * share)
         else:
-            value = _exact(self.start) * (1 - share) + _exact(self.stop) * share
+            value = self.start * (1 - share) + self.stop * share
+        return self.rounded(value)
+
+    def rounded(self, value: float) -> float:
         low, high = sorted((self.start, self.stop))
-        return min(max(float(f"{float(value):.{DIGITS}g}"), low), high)
+        return min(max(float(f"{value:.{DIGITS}g}"), low), high)
 
 
 def axis_of(key: str, given: Any, declared: Mapping[str, Any]) -> Axis:
@@ -72,19 +75,28 @@ def _range(key: str, given: Mapping[str, Any], whole: bool) -> Axis:
         raise InputError(f"{where} needs either a step or a count")
     if "count" in given:
         count = _whole(f"{where}.count", given["count"], 1 if span.start == span.stop else 2)
+        last = max(1, count - 1)
+        even = _progression(_exact(span.start), (_exact(span.stop) - _exact(span.start)) / last)
 
         def point(k: int) -> dict[str, Any]:
-            value = span.at(Fraction(k, max(1, count - 1)))
+            value = span.at(k / last) if span.log or k in (0, last) else span.rounded(even(k))
             return {key: round(value) if whole else value}
 
         return Axis((key,), count, point)
     if span.log:
         raise InputError(f"{where}: log = true goes with a count, not a step")
-    # In decimal arithmetic, three steps of 0.1 are the 0.3 that a list would hold.
     start, step = _exact(span.start), _exact(_number(f"{where}.step", given["step"]))
     if step == 0 or (steps := (_exact(span.stop) - start) / step) < 0:
         raise InputError(f"{where}: steps of {given['step']} never lead from {span.start:g} to {span.stop:g}")
-    return Axis((key,), math.floor(steps) + 1, lambda k: {key: float(start + k * step)})
+    stepped = _progression(start, step)
+    return Axis((key,), math.floor(steps) + 1, lambda k: {key: stepped(k)})
+
+
+def _progression(start: Fraction, step: Fraction) -> Callable[[int], float]:
+    """In whole numbers, so that three steps of 0.1 are the 0.3 that a list would hold."""
+    unit = math.lcm(start.denominator, step.denominator)
+    first, each = int(start * unit), int(step * unit)
+    return lambda k: (first + k * each) / unit
 
 
 def _sobol(given: Any, declared: Mapping[str, Any]) -> Axis:

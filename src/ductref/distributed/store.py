@@ -87,7 +87,7 @@ class Store:
 
     def check(self, case_id: str, *, whole: bool = False) -> bool:
         """Whether a stored case converged, from its seal. Raises DamagedCase."""
-        with self._opened(case_id) as file:
+        with self._opened(case_id, buffering=0) as file:
             return seal.check(file, case_id, whole=whole)
 
     def members(self, case_id: str, *, fields: bool = True) -> dict[str, bytes]:
@@ -170,9 +170,9 @@ class Store:
         return self.root / "failures" / f"{case_id}.json"
 
     @contextmanager
-    def _opened(self, case_id: str) -> Iterator[BinaryIO]:
+    def _opened(self, case_id: str, buffering: int = -1) -> Iterator[BinaryIO]:
         try:
-            with open(self._file(case_id), "rb") as file:
+            with open(self._file(case_id), "rb", buffering) as file:
                 yield file
         except PermissionError as error:
             raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
