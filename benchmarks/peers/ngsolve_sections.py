@@ -1,4 +1,4 @@
-"""One bare NGSolve hp solve: Netgen's mesh of cell `size`, `layers` of grading at the corners, one `order`."""
+"""One bare NGSolve hp solve: Netgen's cells of `size`, `layers` of grading at the corners, one `order`."""
 
 import math
 

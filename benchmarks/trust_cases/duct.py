@@ -1,6 +1,6 @@
 """Every built-in shape, and random polygons, by `fv` and `fe`.
 
-The truth is `fe` at a hundredth of the tolerance or less: for `fe` itself, at higher orders and deeper grading.
+The truth is `fe` at a hundredth of the tolerance or less, so at higher orders and deeper grading.
 """
 
 import math

@@ -1,6 +1,6 @@
 """The finned annulus by `fv` and `fe`.
 
-The truth is `fe` at 1e-8 or a hundredth of the tolerance: for `fe` itself, at higher orders and deeper grading.
+The truth is `fe` at 1e-8 or a hundredth of the tolerance, so at higher orders and deeper grading.
 """
 
 import ductref

@@ -18,7 +18,7 @@ class HpFamily:
         self._layers = np.zeros(len(base.points), dtype=np.int64)
 
     def mesh(self, order: int) -> tuple[Triangulation, float]:
-        """The mesh, and the relative error left at corners that cannot be graded deep enough for the order."""
+        """The mesh, and the relative error left at corners that cannot be graded deep enough."""
         corners = self._corners
         error = self._ungraded_error(order)
         gain = _RATIO ** (2 * corners.exponent)
