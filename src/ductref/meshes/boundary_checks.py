@@ -3,7 +3,7 @@
 import numpy as np
 
 from ductref.cases.fields import Indices
-from ductref.meshes.triangulation import FaultAt, Nodes, near_pairs, sides
+from ductref.meshes.user_cells import FaultAt, Nodes, near_pairs, sides
 
 _CRACK = 1e-4  # over a side's length: a gap this thin is rounding, not a solid
 _MOST_ANGLES = 4_000_000

@@ -11,7 +11,7 @@ from ductref.errors import InputError
 from ductref.meshes.boundary_checks import check_boundary, check_middles
 from ductref.meshes.mesh_files import RawMesh, load
 from ductref.meshes.plane_mesh import PlaneMesh
-from ductref.meshes.triangulation import FaultAt, count_pieces, keys, renumber, sides, split, twins, weld
+from ductref.meshes.user_cells import FaultAt, count_pieces, keys, renumber, sides, split, twins, weld
 
 MAX_BYTES = 64 * 2**20
 MAX_CELLS = 200_000
