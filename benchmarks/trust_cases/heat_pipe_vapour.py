@@ -1,6 +1,6 @@
 """The vapour core by `fv` and `boundary-layer`.
 
-The truth is the same engine, refined until its uncertainty is thirty times smaller than the one on trial.
+The truth is the same engine, refined until its uncertainty is eight times smaller than the one on trial.
 """
 
 import ductref
@@ -30,4 +30,4 @@ def truth(case, engine):
         for quantity in ductref.solve(case, engine).quantities.values()
         if quantity.value and quantity.uncertainty
     ]
-    return ductref.solve(case | {"tolerance": max(reached, default=1e-3) / 30}, engine).quantities
+    return ductref.solve(case | {"tolerance": max(reached, default=1e-3) / 8}, engine).quantities

@@ -107,19 +107,20 @@ def vapour_core(shape: Shape, reynolds: float) -> PipeMeshes:
     radii = [(shape.radius - s.first, shape.radius - s.last) for s in kept]
     layer = Layer.of((0.0, *(s.end for s in kept)), radii)
     evaporator, condenser = shape.evaporator_end, shape.length - shape.condenser_start
-    blowing = reynolds / evaporator
+    blowing, jet = reynolds / evaporator, reynolds / min(map(min, radii)) ** 2
     # Vapour enters past a layer on one end cap. On the other ends the jet that reversal leaves on the
     # axis, which turns back along the wall and leaves eddies within a few radii of that cap.
     foci = [
         Focus(0, min(1 / (2 + blowing), evaporator / 2), 1, 0.8),
-        Focus(shape.length, min(1 / math.sqrt(4 + reynolds), condenser / 2), 1, 1.2),
-        Focus(shape.length, 2, 1, min(3, reynolds / 300)),
+        Focus(shape.length, min(1 / math.sqrt(4 + jet), condenser / 2), 1, 1.2),
+        Focus(shape.length, 2, 1, min(3, jet / 300)),
         Focus(shape.evaporator_end, min(1, evaporator) / 2, 1, 0.5),
         Focus(shape.condenser_start, min(1, condenser) / 2, 1, 0.5),
     ]
-    foci += [Focus(x, 0.25, 1.5, 0.6) for x in shape.steps]
+    corner = 1 / math.sqrt(16 + jet / 2)  # the layer in which the vapour rounds a step
+    foci += [Focus(x, corner, 1.5, 0.6) for x in shape.steps]
     along = Axis(layer.breaks, tuple(foci), spacing=shape.length / 6)
-    inward = [Focus(level, 0.2, 1.5, 0.5) for level in layer.ledges]
+    inward = [Focus(level, corner, 1.5, 0.5) for level in layer.ledges]
     inward.append(Focus(1, min(0.15, evaporator / 2, condenser / 2), 1, 1.0))
     across = Axis((0.0, *layer.ledges, 1.0), tuple(inward), spacing=0.4 if reynolds < 300 else 0.3)
     return PipeMeshes(Blocks((along, across), {}), layer)

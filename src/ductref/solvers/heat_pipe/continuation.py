@@ -20,7 +20,7 @@ from ductref.solvers.refinement import MULTIPLIERS
 MAX_CELLS = 200_000  # their factors take under 1 GB
 _MOST_STEPS = 60
 _TIGHT, _LOOSE = 1e-11, 1e-3  # on ψ, at the end and on the way
-_MOST_TO_RESTART = 60_000  # unknowns
+_MOST_TO_RESTART = 3e8  # of a factorisation's work, since continuation takes dozens
 _MOST_BAND = 30_000_000  # numbers
 
 
@@ -59,7 +59,7 @@ def steady_flow(core: Core, reynolds: float, near: Flow | None = None) -> Flow:
     start = None
     if near is not None:
         start = near if near.core is core else newton(core, _carried_over(near, core), near.reynolds)
-    if start is None and core.size <= _MOST_TO_RESTART:
+    if start is None and core.work <= _MOST_TO_RESTART:
         start = newton(core, np.zeros(core.size), 0.0)
     if start is None:
         raise SolverError("Newton's method did not converge for the vapour")
@@ -78,7 +78,7 @@ def _continued(flow: Flow, reynolds: float) -> Flow:
         close = abs(step) < 1e-3 * flow.reynolds
         found = newton(flow.core, guess, target, accuracy, flow.inverse if close else None)
         flow, step = (found, 2 * step) if found else (flow, step / 4)
-        if abs(step) < 3e-3 * flow.reynolds:
+        if abs(step) < 1e-2 * flow.reynolds:
             break
     if flow.reynolds != reynolds:
         raise Stalled(flow.reynolds, reynolds)

@@ -18,7 +18,7 @@ from ductref.solvers.heat_pipe.correlations import correlated_limits
 from ductref.solvers.heat_pipe.device_notes import notes_on
 from ductref.solvers.heat_pipe.vapour_models import NavierStokes, OneDimensional, Vapour, axial_reynolds
 from ductref.solvers.heat_pipe.wick import Surface, conduction, darcy_flow
-from ductref.solvers.refinement import MULTIPLIERS, Level, Samples, refine
+from ductref.solvers.refinement import Level, Samples, refine
 from ductref.solvers.uncertainty import Estimate, propagate
 
 
@@ -26,11 +26,7 @@ def solve(case: HeatPipe) -> Solution:
     device = Device.of(case)
     surface = darcy_flow(device, wick_layer(device.shape).mesh(2))
     guess = capillary_limit(device, surface, OneDimensional(device), 2, 1.0).power
-    try:
-        solution = refine_flow(partial(_refined, device, guess, case.transition_reynolds))
-    except SolverError:
-        solution = _refined(device, guess, 0.0, MULTIPLIERS)
-
+    solution = _with_best_vapour(device, guess)
     limits = {"capillary_limit": solution.quantities["capillary_limit"]} | correlated_limits(device)
     binding, least = least_limit(limits)
     quantities = limits | {"max_power": least} | dict(solution.quantities) | device.ratings()
@@ -40,18 +36,32 @@ def solve(case: HeatPipe) -> Solution:
     return replace(solution, notes=(*solution.notes, *notes_on(device, solution)))
 
 
-def _refined(device: Device, guess: float, transition: float, multipliers: Sequence[int]) -> Solution:
+def _with_best_vapour(device: Device, guess: float) -> Solution:
+    """The vapour at the limit, and at the given power, each falls back on one dimension if it must."""
+    case = device.case
+    vapours: list[Vapour] = [
+        NavierStokes(device, power)
+        if 0 < axial_reynolds(device, power) <= case.transition_reynolds
+        else OneDimensional(device)
+        for power in (guess, case.power)
+        if power is not None
+    ]
+    while True:
+        try:
+            return refine_flow(partial(_refined, device, guess, vapours[0], vapours[-1]))
+        except SolverError:
+            if not any(vapour.failed for vapour in vapours):
+                raise
+            vapours = [OneDimensional(device) if vapour.failed else vapour for vapour in vapours]
+
+
+def _refined(
+    device: Device, guess: float, limiting: Vapour, working: Vapour, multipliers: Sequence[int]
+) -> Solution:
     case, shape = device.case, device.shape
     wick, solid = wick_layer(shape), wick_layer(shape, case.wall_thickness)
     # Between the breaks, at which the liquid's pressure can have two values.
     stations = np.unique([0, *solid.blocks.axes[0].nodes(8)[1::2], shape.length])
-
-    def vapour_at(power: float) -> Vapour:
-        laminar = 0 < axial_reynolds(device, power) <= transition
-        return NavierStokes(device, power) if laminar else OneDimensional(device)
-
-    limiting = vapour_at(guess)
-    working = limiting if case.power is None else vapour_at(case.power)
 
     def solve_level(multiplier: int) -> Level:
         nonlocal guess

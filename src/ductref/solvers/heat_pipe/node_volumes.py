@@ -5,6 +5,7 @@ FiPy sees one unit cell a node, with the true lengths in its coefficients.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +13,23 @@ from scipy import sparse
 
 from ductref.cases.fields import Array
 from ductref.meshes.heat_pipe import PipeMesh
-from ductref.solvers.conductances import Conductances
 from ductref.solvers.fipy_terms import assemble, fipy, variable
 
 Coefficient = Callable[[Array], Array]  # of the height
+
+
+@dataclass(frozen=True)
+class Diffusion:
+    drops: sparse.csr_array  # from a field to its fall along each link between two nodes
+    conductances: Array
+
+    @property
+    def matrix(self) -> sparse.csr_array:
+        return sparse.csr_array(self.drops.T @ sparse.diags_array(self.conductances) @ self.drops)
+
+    def outflow(self, field: Array) -> Array:
+        """matrix @ field, without the round-off of a large diagonal."""
+        return self.drops.T @ (self.conductances * (self.drops @ field))
 
 
 class NodeVolumes:
@@ -33,7 +47,7 @@ class NodeVolumes:
         tops = np.pad(mesh.tops, 1, mode="edge")
         self.beyond = (np.arange(height.shape[1]) >= np.minimum(tops[:-1], tops[1:])[:, None]).ravel()
 
-    def diffusion(self, along: Coefficient, across: Coefficient) -> Conductances:
+    def diffusion(self, along: Coefficient, across: Coefficient) -> Diffusion:
         """−∇·(diag(along, across)∇) over each volume, with nothing passing the boundary."""
         inside, length, breadth = self.mesh.inside, self._length, self._breadth
         edges = _mean(self.height, 0)
@@ -48,11 +62,13 @@ class NodeVolumes:
         crosswise = inside * (across(centres) + along(centres) * slope**2) * length / breadth / 2
         faces = np.concatenate([lengthwise.ravel(), np.pad(_around(crosswise, 0), ((0, 0), (1, 1))).ravel()])
         term = fipy.DiffusionTerm(fipy.FaceVariable(mesh=self._grid, value=faces))
+        links = sparse.triu(assemble(term, variable(self._grid))[0], k=1, format="coo")
         # FiPy has no working term for the flux across sheared cells. It is a link along each diagonal.
         shear = (inside * along(centres) * slope / 2).ravel()
-        a, b, c, d = self.mesh.blocks.quads[shear != 0].T
-        links = [(a, c, -shear[shear != 0]), (b, d, shear[shear != 0])]
-        return Conductances(assemble(term, variable(self._grid))[0], links, self.height.size)
+        (a, b, c, d), shear = self.mesh.blocks.quads[shear != 0].T, shear[shear != 0]
+        unit = sparse.eye_array(self.height.size, format="csr")
+        drops = unit[np.concatenate([links.row, a, b])] - unit[np.concatenate([links.col, c, d])]
+        return Diffusion(drops, np.concatenate([links.data, -shear, shear]))
 
     @cached_property
     def differences(self) -> tuple[sparse.csr_array, sparse.csr_array]:

@@ -51,6 +51,8 @@ class Core:
         self._source[ends] += 1
         curl = sparse.csr_array(diagonal(-1 / self._volumes) @ self._curl.matrix @ self._d_stream)
         self._d_vorticity = curl[self._source] + sparse.csr_array(diagonal(1.0 * axis))[:, self._free]
+        self._damping = _damping(shape, nodes, nodes.interior | axis)[self._free]
+        self.work = self.size * (row * (3 if self._damping.nnz else 2)) ** 2  # to factorise the band
         self._dx, self._dy = self._along[self._free], self._across[self._free]
 
     def state_of(self, stream: Array, vorticity: Array) -> Array:
@@ -71,7 +73,8 @@ class Core:
     def inertia(self, state: Array) -> Array:
         """The residual's derivative by Λ."""
         stream, vorticity = self.nodal(state)
-        return (self._dy @ stream) * (self._dx @ vorticity) - (self._dx @ stream) * (self._dy @ vorticity)
+        carried = (self._dy @ stream) * (self._dx @ vorticity) - (self._dx @ stream) * (self._dy @ vorticity)
+        return carried + self._damping @ vorticity
 
     def residual(self, state: Array, reynolds: float) -> Array:
         return self._viscous @ self.nodal(state)[1] + reynolds * self.inertia(state)
@@ -82,7 +85,7 @@ class Core:
         def carried_by(field: Array) -> sparse.csr_array:
             return diagonal(self._dy @ field) @ self._dx - diagonal(self._dx @ field) @ self._dy
 
-        transport = self._viscous + reynolds * carried_by(stream)
+        transport = self._viscous + reynolds * (carried_by(stream) + self._damping)
         return transport @ self._d_vorticity - reynolds * carried_by(vorticity) @ self._d_stream
 
     def axis_pressure(self, state: Array, reynolds: float) -> Array:
@@ -91,3 +94,22 @@ class Core:
         speed = stream[:, 1] / self.s[:, 1] - vorticity[:, 0] * self.s[:, 1] / 2
         speed[[0, -1]] = 0
         return 2 * cumulative_trapezoid(vorticity[:, 0], self.x, initial=0) - reynolds * speed**2 / 2
+
+
+def _damping(shape: Shape, nodes: NodeVolumes, free: np.ndarray) -> sparse.csr_array:
+    """The third-order term that upwinding adds to central differences along the pipe, at the mean speed.
+
+    Without it, a change of section sends a sawtooth up the whole pipe. An even core needs none.
+    """
+    x, size, row = nodes.x, nodes.height.size, nodes.height.shape[1]
+    if not shape.steps and not any(s.slope for s in shape.stretches):
+        return sparse.csr_array((size, size))
+    before, after = np.diff(x)[:-1], np.diff(x)[1:]
+    harmonic = 2 * before * after / (before + after)
+    bands = [harmonic / before, np.full_like(before, -2.0), harmonic / after]
+    bend = sparse.kron(diagonal(bands, offsets=(0, 1, 2), shape=(len(x) - 2, len(x))), sparse.eye_array(row))
+    top = np.where(free.reshape(-1, row), nodes.height, 0).max(axis=1)[1:-1]
+    speed = np.array([shape.flow(place) for place in x[1:-1]]) / top
+    faces = nodes.volumes[row:-row] * np.repeat(2 * speed / (before + after), row)
+    whole = free[: -2 * row] & free[row:-row] & free[2 * row :]
+    return sparse.csr_array(bend.T @ diagonal(whole * faces / 4) @ bend)

@@ -36,6 +36,7 @@ class OneDimensional:
 
     name = "one-dimensional"
     cells = 0
+    failed = False
 
     def __init__(self, device: Device) -> None:
         self._device = device
@@ -74,7 +75,7 @@ class NavierStokes:
         self._pascals = mass * fluid.vapour_viscosity / (fluid.vapour_density * self._radius**3)
         self._family = vapour_core(self._shape, power * self._reynolds)
         self._flow: Flow | None = None
-        self.cells = 0
+        self.cells, self.failed = 0, False
 
     def around(self, power: float, surface: Surface, multiplier: int) -> Pressures:
         """Solved at `power`, and carried to nearby ones along the solution's tangent."""
@@ -82,7 +83,9 @@ class NavierStokes:
             core = self._flow.core
         else:
             core = Core(self._shape, self._family.mesh(multiplier))
+        self.failed = True  # unless this returns
         self._flow = flow = steady_flow(core, power * self._reynolds, self._flow)
+        self.failed = False
         self.cells, nudge = int(core.mesh.inside.sum()), 1e-6 * (1 + flow.reynolds)
         states = [
             (flow.state, 0),
