@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ductref.cases.fields import Array, Indices
-from ductref.meshes.triangulation import Triangulation, doubled_areas
+from ductref.meshes.triangulation import Triangulation
 
 _SMOOTH = 1e-16  # a strength below this is a straight wall, within round-off
 
@@ -43,8 +43,7 @@ def find_corners(mesh: Triangulation, heated: Collection[str]) -> Corners:
     exponent = (np.pi / angle[nodes] / np.where(held[:, nodes] == 1, 2, 1)).ravel()
     # The exponent 1 is a linear function: the singular part fades as a corner flattens.
     strength = np.where(np.abs(exponent - 1) < 0.5, np.sin(np.pi * exponent) ** 2, 1.0)
-    ends = np.array(list(mesh.boundary))
-    diameter = 2 * doubled_areas(mesh.points, mesh.triangles).sum() / np.abs(np.diff(z[ends])).sum()
+    diameter = mesh.hydraulic_diameter()
     nodes, singular = np.tile(nodes, 2), strength > _SMOOTH
     return Corners(
         nodes[singular], exponent[singular], strength[singular], longest[nodes[singular]] / diameter
@@ -58,18 +57,20 @@ def split_corners(mesh: Triangulation, layers: Indices, ratio: float) -> Triangu
         # A triangle is cut at one corner at a time; after that its corners are neighbours no more.
         for triangle in mesh.triangles[marked[mesh.triangles].sum(axis=1) > 1]:
             marked[triangle[marked[triangle]][1:]] = False
-        mesh = _split(mesh, marked, ratio)
+        mesh = cut_around(mesh, marked, ratio)
         layers -= marked[: len(layers)]
     return mesh
 
 
-def _split(mesh: Triangulation, marked: np.ndarray, ratio: float) -> Triangulation:
+def cut_around(mesh: Triangulation, marked: np.ndarray, ratio: float) -> Triangulation:
+    """Cut each edge from a `marked` node to an unmarked one, at `ratio` of its length."""
     count = len(mesh.points)
     flags = marked[mesh.triangles]
-    touched = flags.any(axis=1)
-    turn = (flags[touched].argmax(axis=1)[:, None] + np.arange(3)) % 3
-    a, b, c = np.take_along_axis(mesh.triangles[touched], turn, axis=1).T
-    spokes, new = np.unique(np.concatenate([a * count + b, a * count + c]), return_inverse=True)
+    touched = flags.any(axis=1) & ~flags.all(axis=1)
+    odd_one = (flags == (flags.sum(axis=1) == 1)[:, None])[touched].argmax(axis=1)
+    a, b, c = np.take_along_axis(mesh.triangles[touched], (odd_one[:, None] + np.arange(3)) % 3, axis=1).T
+    keys = np.where(marked[a], [a * count + b, a * count + c], [b * count + a, c * count + a])
+    spokes, new = np.unique(keys.ravel(), return_inverse=True)
     ab, ac = (new + count).reshape(2, -1)
     centre, rim = mesh.points[spokes // count], mesh.points[spokes % count]
     points = np.vstack([mesh.points, centre + ratio * (rim - centre)])

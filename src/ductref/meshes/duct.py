@@ -9,12 +9,13 @@ from ductref.cases.duct import Duct
 from ductref.cases.fields import Array, Fields
 from ductref.meshes.corners import find_corners
 from ductref.meshes.drawings import Drawing, block_drawing
-from ductref.meshes.duct_blocks import duct_blocks, has_blocks
+from ductref.meshes.duct_blocks import duct_blocks, has_blocks, wall_layer
 from ductref.meshes.duct_outlines import built_in_outline, polygon_outline
 from ductref.meshes.lattice_family import LatticeFamily
 from ductref.meshes.outlines import triangulate
 from ductref.meshes.remeshing import remeshed
 from ductref.meshes.triangulation import Triangulation, from_blocks
+from ductref.meshes.wall_layers import with_wall_layers
 
 LATTICE_ELONGATION = 0.6  # of the triangles that a second-order scheme subdivides
 
@@ -42,6 +43,17 @@ class DuctMesh:
 
 def duct_mesh(case: Duct, elongation: float, *, whole: bool = False) -> DuctMesh:
     """`elongation` is as in `triangulate`."""
+    if has_blocks(case) and case.shape != "circle":
+        return DuctMesh(from_blocks(duct_blocks(case, whole=whole)), case.heated_among(case.walls))
+    mesh = _unstructured(case, elongation, whole)
+    return (
+        replace(mesh, triangulation=with_wall_layers(mesh.triangulation, mesh.heated, 0.8 * wall_layer(case)))
+        if case.stations
+        else mesh
+    )
+
+
+def _unstructured(case: Duct, elongation: float, whole: bool) -> DuctMesh:
     if case.file is not None:
         from ductref.meshes.user_mesh import read_mesh
 
@@ -52,8 +64,6 @@ def duct_mesh(case: Duct, elongation: float, *, whole: bool = False) -> DuctMesh
     if case.vertices is not None:
         frame = _frame(np.array(case.vertices))
         return DuctMesh(triangulate(polygon_outline(case, *frame), elongation), heated, *frame)
-    if has_blocks(case) and case.shape != "circle":
-        return DuctMesh(from_blocks(duct_blocks(case, whole=whole)), heated)
     return DuctMesh(triangulate(built_in_outline(case, whole=whole), elongation), heated)
 
 

@@ -15,10 +15,16 @@ def has_blocks(case: Duct) -> bool:
     return case.is_orthogonal or case.shape == "annulus"
 
 
+def wall_layer(case: Duct) -> float:
+    """How many hydraulic diameters the heat has gone at the first station, or well before the entry length."""
+    assert case.stations is not None
+    return float(min(*case.stations, 0.005) ** (1 / 3))
+
+
 def duct_blocks(case: Duct, *, whole: bool = False) -> Blocks:
     """One symmetric part, unless `whole` or the heating is not symmetric."""
     heated = case.heated_among(case.walls)
-    layer = 0.5 if case.stations is None else min(0.5, 2 * min(*case.stations, 0.005) ** (1 / 3))
+    layer = 0.5 if case.stations is None else 2 * wall_layer(case)
     if case.is_plates:
         walls = dict(zip(case.walls, (Side("bottom"), Side("top")), strict=True))
         return Blocks((Axis((0.0, 2.0)), _across(0, 1, (True, True), layer)), walls)

@@ -48,6 +48,15 @@ class Triangulation:
     def wall_edges(self, wall: str) -> Indices:
         return np.array([nodes for nodes, edge in self.boundary.items() if edge.wall == wall])
 
+    def hydraulic_diameter(self) -> float:
+        """Roughly: of the chords, and in the chart if there is one."""
+        ends = self.points[[nodes for nodes, edge in self.boundary.items() if edge.wall is not None]]
+        return float(
+            2
+            * doubled_areas(self.points, self.triangles).sum()
+            / np.hypot(*(ends[:, 1] - ends[:, 0]).T).sum()
+        )
+
     def renamed(self, name: Callable[[str], str]) -> "Triangulation":
         edges = {k: e if e.wall is None else replace(e, wall=name(e.wall)) for k, e in self.boundary.items()}
         return replace(self, boundary=edges)

@@ -66,7 +66,12 @@ def solve_level(case: Duct, section: Section, heated: Collection[str]) -> Level:
     } | decay
     round_off = flow.poisson.round_off + diffusion.round_off
     relative = dict.fromkeys(values, round_off) | {"nu_H2": round_off + h2_noise / abs(h2_difference)}
-    relative |= dict.fromkeys(decay, round_off + float(np.max(change)))
+    changes = np.split(change, np.cumsum([np.size(value) for value in decay.values()])[:-1])
+    # One value can stand still by accident while the others move.
+    relative |= {
+        name: round_off + max(own.max(), 1e-3 * change.max())
+        for name, own in zip(decay, changes, strict=True)
+    }
 
     named = {"velocity": velocity, "temperature_T": modes.slowest(), "temperature_H1": h1 / h1_difference}
     named["temperature_H2"] = h2 / h2_difference

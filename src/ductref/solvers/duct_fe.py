@@ -10,12 +10,10 @@ from ductref.solvers.duct import in_place, quantities, solve_level, with_notes
 from ductref.solvers.hp_refinement import refine_hp
 
 ELONGATION = 1.0
-ENTRY_ELONGATION = 0.35  # the wall layer of the first stations is thinner than the duct
 
 
 def solve(case: Duct) -> Solution:
-    early = case.stations is not None and min(case.stations) < 0.002
-    mesh = duct_mesh(case, ENTRY_ELONGATION if early else ELONGATION)
+    mesh = duct_mesh(case, ELONGATION)
     base, heated = mesh.by_heating()
     solution = refine_hp(
         base,
