@@ -56,9 +56,8 @@ def main(store=None, thicknesses=THICKNESSES, tapers=TAPERS):
         mean = mean_for(plain["conductance"].value, taper, thickness, store)
         label = f"taper {taper:g}, mean {1000 * mean:.3f} mm"
         powers[taper] = show(label, wick_profile=tapered(taper, mean, thickness))
-    print(
-        f"\nBest: an adiabatic wick of {1000 * thickness:g} mm, and a taper of {max(powers, key=powers.get):g}."
-    )
+    taper = max(powers, key=powers.get)
+    print(f"\nBest: an adiabatic wick of {1000 * thickness:g} mm, and a taper of {taper:g}.")
 
 
 if __name__ == "__main__":

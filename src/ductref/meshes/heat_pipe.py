@@ -13,7 +13,7 @@ import numpy as np
 
 from ductref.cases.fields import Array, Fields, Indices
 from ductref.cases.heat_pipe_shape import Shape
-from ductref.meshes.blocks import Blocks, BlockMesh
+from ductref.meshes.blocks import BlockMesh, Blocks
 from ductref.meshes.grading import Axis, Focus
 
 SLIGHT_KINK = 0.02  # a smaller change of slope is not graded toward

@@ -53,8 +53,8 @@ def _while_attached(case: HeatPipeVapour, steps: int) -> dict[str, float]:
         trail.append((shear, x))
         if shear < 0 and x < at_rest:
             # From the attached side alone, where the equations are whole.
-            attached = np.array(trail[:-1][-4:])
-            zero = np.polyval(np.polyfit(*attached.T, len(attached) - 1), 0)
+            shears, places = np.transpose(trail[:-1][-4:])
+            zero = np.polyval(np.polyfit(shears, places, len(places) - 1), 0)
             place = max(first, np.clip(zero, trail[-2][1], 2 * x - trail[-2][1]))
             return {"pressure_drop": math.nan, "reversal": place if place <= last else math.nan}
     return {"pressure_drop": drop, "reversal": math.nan}
@@ -70,7 +70,7 @@ def _march(case: HeatPipeVapour, steps: int) -> Iterator[tuple[float, float, flo
     for length, suction in ((case.adiabatic, 0), (case.condenser, 1)):
         if length < 1e-9 * case.length:
             continue
-        # Short steps follow the thin layer that each change of the wall's speed starts, and the flow's last decay.
+        # Short steps follow the thin layer after a change of the wall's speed, and the last decay.
         done = np.sin(np.linspace(0, np.pi / 2, steps + 1)) ** 2
         start, before, fall, earlier = x, u, 0.0, math.inf
         for step, share in zip(length * np.diff(done), done[1:], strict=True):

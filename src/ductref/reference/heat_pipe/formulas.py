@@ -14,7 +14,7 @@ _SHORTEST = 5  # radii of evaporator or condenser
 def cautions(case: HeatPipeVapour, most_reynolds: float = math.inf) -> Iterator[str]:
     yield "The uncertainty is that of this model's own equations: engine fv solves the full ones."
     if (reynolds := max(case.radial_reynolds, case.suction_reynolds)) > most_reynolds:
-        yield f"Outside the model's range: the radial Reynolds number reaches {reynolds:.3g}, past {most_reynolds:g}."
+        yield f"Outside the model's range: a radial Reynolds number of {reynolds:.3g} > {most_reynolds:g}."
     if min(case.evaporator, case.condenser) < _SHORTEST:
         yield f"Outside the model's range: evaporator and condenser should each be {_SHORTEST} radii or more."
 

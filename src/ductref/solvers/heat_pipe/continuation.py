@@ -17,7 +17,7 @@ from ductref.solvers.heat_pipe.vapour_equations import Core
 from ductref.solvers.linear import Solve, factorise
 from ductref.solvers.refinement import MULTIPLIERS
 
-MAX_CELLS = 200_000  # their factors take under 1 GB
+MAX_CELLS = 200_000  # a fourth-order equation's factors are large
 _MOST_STEPS = 60
 _TIGHT, _LOOSE = 1e-11, 1e-3  # on ψ, at the end and on the way
 _MOST_TO_RESTART = 3e8  # of a factorisation's work, since continuation takes dozens
