@@ -97,6 +97,9 @@ def test_a_table_is_read_as_people_save_it_and_from_beside_its_campaign(tmp_path
         ("a,b\n1,2\n", "no header"),
         ("x n\n1 2\n  3\n", "row 3 has fewer cells"),
         ("x,n\n0,5,2\n", "row 2 has more cells"),
+        ("x,n\n#REF!,2\n", "row 2: x = "),
+        ("label,x\na,about 2\nb,1\n", "row 2: x = "),
+        ("label,x\na,1\nb,two\n", "row 3: x = "),
         ("x,x\n1,2\n", "two columns"),
     ],
 )

@@ -18,6 +18,7 @@ from ductref.reference.tables.numbers import decimal_marks, is_gap, is_number, p
 from ductref.reference.tables.workbook import Grid, read_sheets
 
 _PREAMBLE = 200  # the header is among so many rows
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]$|#+$)")  # but not a spreadsheet's error, such as #REF!
 
 log = logging.getLogger("ductref")
 
@@ -27,7 +28,7 @@ def read_cases(path: Path, model: type[Case]) -> list[Row]:
     ((_, header), *below), aligned = _from_header(path, names)
     columns = _columns(header, names, path.name)
     wordy = {name for name in columns.values() if _takes_text(model.model_fields[name].annotation)}
-    below = [(number, cells) for number, cells in below if cells != header and not cells[0].startswith("#")]
+    below = [(number, cells) for number, cells in below if cells != header and not _COMMENT.match(cells[0])]
     marks = decimal_marks({cell for _, cells in below for k, cell in enumerate(cells) if k in columns})
     rows, skipped = [], []
     for number, cells in below:
@@ -38,8 +39,10 @@ def read_cases(path: Path, model: type[Case]) -> list[Row]:
         except ValueError as error:
             raise InputError(f"{where}: {error}") from None
         misfits = [text for name, text in given.items() if isinstance(text, str) and name not in wordy]
-        if not given or (misfits and not any(re.match(r"\W*\d", cell) for cell in cells)):
-            skipped.append(number)  # units, a rule or a footnote
+        units = not rows and not re.search(r"#|(?<![\w^])\d", " ".join(cells))
+        footnote = cells[0][:1].isalpha() and len(header) > 1 and not any(cells[1:])
+        if not given or (misfits and (units or footnote)):
+            skipped.append(number)
         elif any(cells[len(header) :]):
             raise InputError(
                 f"{where} has more cells than the header: a decimal comma or a list needs quotes"

@@ -3,10 +3,11 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, get_args
 
 from ductref.errors import InputError, unknown
@@ -166,13 +167,14 @@ def _span(where: str, given: Mapping[str, Any], more: tuple[str, ...]) -> _Span:
 
 
 def _number(where: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
-        raise InputError(f"{where} must be a finite number")
-    return float(value)
+    with suppress(TypeError, ValueError, OverflowError):
+        if not isinstance(value, bool) and abs(float(value)) < 1e300:
+            return float(value)
+    raise InputError(f"{where} must be a finite number")
 
 
 def _whole(where: str, value: Any, least: int) -> int:
-    if isinstance(value, float) and value.is_integer():
+    if (isinstance(value, float) and value.is_integer()) or (isinstance(value, str) and value.isdecimal()):
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{where} must be a whole number, {least} or more")

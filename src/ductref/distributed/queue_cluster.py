@@ -30,7 +30,7 @@ def queue_client(queue: Queue, logs: Path, cases: int) -> Iterator[tuple["Client
 
     refusals: list[Exception] = []
     options = queue.job_options(logs)
-    scheduler = {"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
+    scheduler: dict[str, Any] = {"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
     scheduler |= queue.setting("scheduler-options") or {}
     hint = f"see {queue.setting('log-directory') or logs}"
     with ExitStack() as stack:
