@@ -19,7 +19,7 @@ def friction(k):
     return 16 * (1 - k) ** 2 / (1 + k**2 + (1 - k**2) / math.log(k))
 
 
-def test_a_campaign_is_followed_fetched_and_grown(http, store, cli):
+def test_a_campaign_is_followed_fetched_and_grown(http, store, cli, tmp_path):
     job = http.finish(campaign(0.6, 0.2, 0.6))
     assert (job["kind"], job["done"], job["total"], job["counts"]["solved"]) == ("campaign", 2, 2, 2)
     job = http.finish(campaign(0.6, 0.2, 0.4))
@@ -27,7 +27,10 @@ def test_a_campaign_is_followed_fetched_and_grown(http, store, cli):
     assert cli("status", store.root, "--json").json["total"] == 3
     page = http.get(f"/jobs/{job['id']}/results?offset=1&limit=1").json()
     assert (page["total"], [entry["case"]["radius_ratio"] for entry in page["results"]]) == (3, [0.2])
-    table = csv.DictReader(io.StringIO(http.get(f"/jobs/{job['id']}/results?format=csv").text))
+    table = list(csv.DictReader(io.StringIO(http.get(f"/jobs/{job['id']}/results?format=csv").text)))
+    cli("export", store.root, "--csv", tmp_path / "export.csv")
+    exported = csv.DictReader(io.StringIO((tmp_path / "export.csv").read_text()))
+    assert table == [{"station": ""} | row for row in exported]
     rows = [row for row in table if row["quantity"] == "fRe"]
     assert [row["radius_ratio"] for row in rows] == ["0.6", "0.2", "0.4"]
     for row in rows:
@@ -41,7 +44,7 @@ def test_cancelling_one_job_leaves_another_that_shares_its_cases(http, busy, sto
         first, second = (http.get(reply.headers["location"]).json() for reply in replies)
         assert http.post(f"/jobs/{first['id']}/cancel").json()["state"] == "cancelled"
         results = http.get(f"/jobs/{first['id']}/results").json()["results"]
-        assert [entry["state"] for entry in results] == ["unsolved"] * 2
+        assert [entry["state"] for entry in results] == ["pending"] * 2
     assert http.ended(second)["state"] == "done"
     assert http.post(f"/jobs/{second['id']}/cancel").json()["state"] == "done"
     assert http.ended(first)["state"] == "cancelled"

@@ -14,7 +14,8 @@ from ductref.report.spreadsheet import write_csv
 DRAWING = threading.Lock()  # Matplotlib is not safe from several threads
 
 Entry = dict[str, Any]  # one case among many: see shapes.Entry
-_COLUMNS = ["engine", "quantity", "station", "value", "uncertainty", "converged", "reason"]
+_VALUE = ("quantity", "station", "value", "uncertainty", "reason")
+_COLUMNS = ["station", "quantity", "value", "uncertainty", "engine", "status", "reason", "id"]
 
 
 def entry(case_id: str, result: Result) -> Entry:
@@ -36,14 +37,21 @@ def plain_text(result: Result) -> str:
 
 
 def values_csv(entries: Iterable[Entry]) -> bytes:
-    """A row a value, and one for a case that has none."""
+    """The table of `ductref export`: a row a value, and one for a case that has none."""
     rows = []
     for one in entries:
-        case = {name: value for name, value in one["case"].items() if name != "stations"}
-        values = _values(one) if one["state"] == "done" else [(*[None] * 4, one.get("error", one["state"]))]
-        for *found, reason in values:
-            cells = [one["engine"], *found, one.get("converged"), reason]
-            rows.append(case | dict(zip(_COLUMNS, cells, strict=True)))
+        about = {name: value for name, value in one["case"].items() if name != "stations"}
+        about |= {
+            "id": one["id"],
+            "engine": one["engine"],
+            "status": one["state"],
+            "reason": one.get("error"),
+        }
+        if one["state"] == "done":
+            about["status"] = "converged" if one["converged"] else "unconverged"
+            rows += [about | dict(zip(_VALUE, value, strict=True)) for value in _values(one)]
+        else:
+            rows.append(about)
     parameters = dict.fromkeys(name for row in rows for name in row if name not in _COLUMNS)
     return written(lambda path: write_csv(path, [*parameters, *_COLUMNS], rows), ".csv")
 
@@ -69,7 +77,7 @@ def written(write: Callable[[Path], object], suffix: str) -> bytes:
 
 
 def _values(record: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:
-    """(quantity, station, value, uncertainty, why either is missing)"""
+    """Each as in _VALUE."""
     for name, parts in record["quantities"].items():
         quantity = Quantity(parts["value"], parts["uncertainty"])
         stations = record["case"]["stations"] if isinstance(quantity.value, list) else [None]

@@ -130,7 +130,7 @@ class Entry(BaseModel):
     """One case of many."""
 
     id: str = Field(description="For /results/{id}.")
-    state: Literal["done", "failed", "unsolved", "damaged"]
+    state: Literal["done", "failed", "pending", "damaged"]
     case: dict[str, Any]
     engine: str
     converged: bool | None = None

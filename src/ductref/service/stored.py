@@ -24,7 +24,7 @@ def job_entries(store: Store, jobs: Iterable[Job]) -> Iterator[Entry]:
             yield entry(*found)
         else:
             failure = store.failure(job.id)
-            state = {"state": "failed", "error": failure["reason"]} if failure else {"state": "unsolved"}
+            state = {"state": "failed", "error": failure["reason"]} if failure else {"state": "pending"}
             yield {"id": job.id, "case": job.case.to_dict(), "engine": job.engine, **state}
 
 

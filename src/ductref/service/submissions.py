@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
-from ductref.cases.files import read_parameters
+from ductref.api.campaign_files import read_campaign
 from ductref.cases.jobs import Job
 from ductref.cases.registry import PROBLEMS, case_model
 from ductref.cases.sweep_axes import TABLE
@@ -35,7 +35,7 @@ def body_text(body: bytes, limits: Limits) -> str:
 
 
 def read_text(text: str) -> dict[str, Any]:
-    """The keys of a case or campaign, as `read_parameters` gives them, but with no file among them."""
+    """The keys of a case or campaign, as `read_campaign` gives them, but with no file among them."""
     given = _parsed(text)
     if "engine" in map(spelling, given):
         raise InputError("the engine is no part of a case: add ?engine=NAME to the address")
@@ -44,7 +44,7 @@ def read_text(text: str) -> dict[str, Any]:
         if (name in _path_parameters() and value is not None) or (name == TABLE and isinstance(value, str)):
             instead = "send the rows as a list" if name == TABLE else "use the command line for this case"
             raise InputError(f"{key!r} names a file, which no request may do: {instead}")
-    return read_parameters(given)
+    return read_campaign(given)
 
 
 @lru_cache(maxsize=8)  # a campaign is checked, then run, then paged through
