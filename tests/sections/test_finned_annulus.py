@@ -82,6 +82,14 @@ def test_a_very_conductive_fin_is_isothermal():
     assert_holds(found, ROWS[0]["quantities"]["nu_temperature"]["value"])
 
 
+def test_a_conducting_fin_leaks_no_heat_through_round_off():
+    case = FIN | {"radius_ratio": 0.01, "fin_height": 0.95, "fins": 16, "fin_conductance": 1500}
+    elements = ductref.solve(case | {"tolerance": 1e-9}, "fe")
+    assert elements.converged
+    truth = elements.quantities["nu_temperature"]
+    assert_holds(ductref.solve(case).quantities["nu_temperature"], truth.value)
+
+
 def test_at_a_pole_nusselt_is_null_and_the_rest_holds(monkeypatch):
     monkeypatch.setattr(refinement, "MAX_CELLS", 5000)
     case = FIN | {"fin_height": 0}

@@ -43,6 +43,11 @@ def test_exponential_convergence_is_covered(rate, sign):
     assert abs(found.value - 1) <= found.uncertainty
 
 
+def test_a_fast_fall_that_stalls_is_covered():
+    found = estimate(SIZES, 1 + np.array([-8.2e-5, -2.9e-7, -8.5e-8, -1.2e-7]), None)
+    assert abs(found.value - 1) <= found.uncertainty
+
+
 def test_three_levels_claim_nothing():
     assert estimate(SIZES[:3], [1.0, 1.0, 1.0], 2).uncertainty == np.inf
 

@@ -27,7 +27,10 @@ def stations_from(least: float) -> Any:
             if not 1 <= len(stations) <= MAX_STATIONS:
                 raise ValueError(f"give 1 to {MAX_STATIONS} stations")
             for station in stations:
-                if isinstance(station, int | float | str) and float(station) < least:
+                if (
+                    isinstance(station, int | float | str)
+                    and (station if isinstance(station, int) else float(station)) < least
+                ):
                     raise ValueError(f"each station must be at least {least:g}")
         return stations
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ductref.cases.fields import Array, Indices
-from ductref.meshes.triangulation import Triangulation
+from ductref.meshes.triangulation import Triangulation, doubled_areas
 
 _SMOOTH = 1e-16  # a strength below this is a straight wall, within round-off
 
@@ -18,7 +18,7 @@ class Corners:
     nodes: Indices
     exponent: Array
     strength: Array  # the square of that term's amplitude, from 0 to 1
-    reach: Array  # the node's longest edge, over the duct's hydraulic diameter
+    reach: Array  # the node's longest edge, over the width of the duct or of its symmetric part
 
 
 def find_corners(mesh: Triangulation, heated: Collection[str]) -> Corners:
@@ -43,7 +43,7 @@ def find_corners(mesh: Triangulation, heated: Collection[str]) -> Corners:
     exponent = (np.pi / angle[nodes] / np.where(held[:, nodes] == 1, 2, 1)).ravel()
     # The exponent 1 is a linear function: the singular part fades as a corner flattens.
     strength = np.where(np.abs(exponent - 1) < 0.5, np.sin(np.pi * exponent) ** 2, 1.0)
-    diameter = mesh.hydraulic_diameter()
+    diameter = min(mesh.hydraulic_diameter(), np.sqrt(doubled_areas(mesh.points, mesh.triangles).sum() / 2))
     nodes, singular = np.tile(nodes, 2), strength > _SMOOTH
     return Corners(
         nodes[singular], exponent[singular], strength[singular], longest[nodes[singular]] / diameter

@@ -16,7 +16,7 @@ def has_blocks(case: Duct) -> bool:
 
 
 def wall_layer(case: Duct) -> float:
-    """How many hydraulic diameters the heat has gone at the first station, or well before the entry length."""
+    """How far the heat has gone, over Dh, at the first station or well before the entry length."""
     assert case.stations is not None
     return float(min(*case.stations, 0.005) ** (1 / 3))
 

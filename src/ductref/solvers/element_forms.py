@@ -4,8 +4,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ductref.cases.fields import Array
+from ductref.solvers.conductances import Conductances
 from ductref.solvers.linear import Solve
 from ductref.solvers.ngsolve_meshes import ngsolve as ng
 
@@ -26,7 +28,7 @@ class Form:
         self.integral = integral
 
     def __rmul__(self, factor: float) -> "Form":
-        return Form(float(factor) * self.integral)
+        return type(self)(float(factor) * self.integral)
 
     def __matmul__(self, field: Array) -> Array:
         return applied(self._assembled.mat, field)
@@ -34,6 +36,26 @@ class Form:
     @cached_property
     def _assembled(self) -> Any:
         return ng.BilinearForm(self.integral, check_unused=False, symmetric=True).Assemble()
+
+
+class LineConduction(Form):
+    """Along a wall. Between the nodes of its smallest edges the conductance is huge, so flows are differences."""
+
+    def __matmul__(self, field: Array) -> Array:
+        between_nodes, rest = self._parts
+        return between_nodes.outflow(field) + rest @ field
+
+    @cached_property
+    def _parts(self) -> tuple[Conductances, sparse.coo_array]:
+        form = ng.BilinearForm(self.integral, check_unused=False).Assemble()
+        rows, columns, values = (np.array(part) for part in form.mat.COO())
+        size, nodal = form.space.ndof, np.maximum(rows, columns) < form.space.mesh.nv
+
+        def part(chosen: np.ndarray) -> sparse.coo_array:
+            chosen = chosen & (values != 0)
+            return sparse.coo_array((values[chosen], (rows[chosen], columns[chosen])), (size, size))
+
+        return Conductances(-part(nodal), (), size), part(~nodal)
 
 
 class Condensed:

@@ -8,7 +8,7 @@ import numpy as np
 from ductref.cases.fields import Array
 from ductref.meshes.triangulation import Triangulation
 from ductref.solvers.element_fields import element_fields, located
-from ductref.solvers.element_forms import Condensed, Form
+from ductref.solvers.element_forms import Condensed, Form, LineConduction
 from ductref.solvers.linear import System
 from ductref.solvers.ngsolve_meshes import ngsolve as ng
 from ductref.solvers.ngsolve_meshes import to_ngsolve
@@ -32,6 +32,7 @@ class ElementSection:
         self.one = (np.arange(self.cells) < len(mesh.points)).astype(float)  # the basis is hierarchical
         self._diffusion = ng.grad(self._u) * ng.grad(self._v) * ng.dx(bonus_intorder=2 * curved)
         self._stiffness = Condensed(self._diffusion)
+        self._leak = self.diffuse(self.one) * self.one
         self.load = self._vector(self._area * self._v * ng.dx(bonus_intorder=2))
         # Not a method, so that fields still to be made do not keep the matrices alive.
         self.fields = partial(element_fields, mesh, self._space, order)
@@ -52,8 +53,10 @@ class ElementSection:
         return self._stiffness @ field
 
     def system(self, fixed: np.ndarray, plus: Form | None = None) -> System:
-        form = self._stiffness if plus is None else Condensed(self._diffusion + plus.integral)
-        return System(form.factorise(fixed), form.__matmul__)
+        if plus is None:
+            return System(self._stiffness.factorise(fixed), self.diffuse, self._leak)
+        rough = Condensed(self._diffusion + plus.integral).factorise(fixed)
+        return System(rough, lambda field: self.diffuse(field) + plus @ field, self._leak)
 
     def load_of(self, field: Array) -> Array:
         return self._vector(self._area * self._function(field) * self._v * ng.dx(bonus_intorder=2))
@@ -80,7 +83,8 @@ class ElementSection:
     def wall_conduction(self, wall: str) -> Form:
         """The wall's first end is held at zero by the wall that it meets there."""
         slopes = ng.grad(self._u).Trace() * ng.grad(self._v).Trace()
-        return Form(slopes / self._stretch * ng.ds(definedon=self._along(wall), bonus_intorder=6))
+        measure = ng.ds(definedon=self._along(wall), bonus_intorder=6)
+        return LineConduction(slopes / self._stretch * measure)
 
     def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
         blocks = self._triangulation.blocks

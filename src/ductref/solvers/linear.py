@@ -25,11 +25,11 @@ class System:
     """A `rough` solve, corrected against the matrix's `product` until round-off stops the gain.
 
     On graded meshes the rounding of a large diagonal acts as a leak, which a product computed from
-    differences does not have.
+    differences does not have. Where there is no such product, the effect of the `leak` is counted.
     """
 
-    def __init__(self, rough: Solve, product: Solve) -> None:
-        self.rough, self._product = rough, product
+    def __init__(self, rough: Solve, product: Solve, leak: Array | None = None) -> None:
+        self.rough, self._product, self._leak = rough, product, leak
         self.round_off = 0.0  # the largest error left in any corrected solution, over its size
 
     def __call__(self, load: Array) -> Array:
@@ -43,6 +43,10 @@ class System:
             before = change
         if not change < 1e-3:
             raise SolverError("a linear system is too ill-conditioned to solve")
+        if self._leak is not None:
+            change += float(
+                np.abs(self.rough(self._leak * solution)).max() / max(np.abs(solution).max(), 1e-300)
+            )
         self.round_off = max(self.round_off, change)
         return solution
 

@@ -13,6 +13,7 @@ LEAST_LEVELS = 4
 ROUND_OFF = 1e-13  # relative: no value is claimed to be better
 _SAFETY = 2.0  # on the steps between extrapolants, where the order is confirmed
 _WIDE_SAFETY = 3.0  # Eça and Hoekstra's, outside the asymptotic range
+_FASTEST_RATE = 0.06  # that the steps of an exponential convergence are trusted to keep
 _ORDER_WINDOW = 0.35  # how far the observed order may lie from the scheme's and still confirm it
 
 
@@ -77,11 +78,12 @@ def _algebraic(h: Array, v: Array, order: float) -> tuple[Array, Array]:
 
 def _exponential(v: Array) -> tuple[Array, Array]:
     first, earlier, last = np.abs(np.diff(v, axis=0))
-    # The last step is about the error of the level before; the guard is the step that the trend foretells.
-    rate = np.clip(np.nan_to_num(earlier / first, nan=1.0), 0.05, 1.0)
-    step = np.maximum(last, earlier * rate)
-    slow = last > 0.4 * earlier
-    return v[-1], np.where(slow, _WIDE_SAFETY, 1.0) * step
+    # The last step is about the error of the level before. A fast fall can stall, as one part of the
+    # error dies out and bares another, so the steps before it stand guard.
+    rate = np.clip(np.nan_to_num(earlier / first, nan=1.0), _FASTEST_RATE, 1.0)
+    step = np.max([last, earlier * rate, first * _FASTEST_RATE**2 / 2], axis=0)
+    slowest = np.maximum(rate, np.nan_to_num(last / earlier, nan=1.0))
+    return v[-1], np.clip(8 * slowest, 1.0, _WIDE_SAFETY) * step
 
 
 def propagate(function: Callable[..., ArrayLike], *inputs: Estimate) -> Estimate:
