@@ -59,6 +59,10 @@ def test_a_lone_outlier_is_a_misprint(where):
     assert flagged(lambda a, b: 0.001 * (a + b) + 0.2 * ((a, b) == where)) == [where]
 
 
+def test_so_is_one_on_a_steep_trend():
+    assert flagged(lambda a, b: 0.003 * a * (b == 5) + 0.03 * ((a, b) == (4, 5)) + 0.002) == [(4, 5)]
+
+
 @pytest.mark.parametrize(
     "deviation",
     [lambda a, b: 1e-4 * math.exp(a), lambda a, b: 0.2 * (a == 4), lambda a, b: 0.2 * (a > 5 and b > 3)],

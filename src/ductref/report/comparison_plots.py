@@ -103,7 +103,7 @@ def _deviations(axes: Axes, rows: Sequence[Row], x: Any) -> None:
     percent = np.array([100 * (row.deviation or 0) for row in rows])
     usual, largest = np.quantile(np.abs(percent), 0.75), np.abs(percent).max()
     if largest > 20 * usual and largest > 1e-14:
-        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(max(usual, largest * 1e-4))))
+        axes.set_yscale("symlog", linthresh=10 ** np.round(np.log10(max(usual, largest * 1e-4))))
         axes.yaxis.set_major_formatter("{x:g}")
     axes.axhline(0, color="0.6", lw=0.8, zorder=0)
     _scatter(axes, rows, x, percent)

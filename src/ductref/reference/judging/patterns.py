@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from statistics import median
+from statistics import linear_regression, median
 
 from ductref.reference.judging.comparison import Finding, by_quantity, percent, place, varied
 from ductref.reference.verdicts import Row
@@ -90,7 +90,7 @@ def _lines(rows: Sequence[Row], names: Sequence[str]) -> Iterator[list[Row]]:
 
 
 def _vote(line: Sequence[Row], k: int, usual: float, usual_scatter: float) -> bool | None:
-    """True if the row stands out, False if the next one shares its error, and None if neither is clear."""
+    """True if the row stands out, False if the next one shares its error or has a worse one, else None."""
     start = max(0, min(k - 2, len(line) - 5))
     others = [j for j in range(start, min(start + 5, len(line))) if j != k]
     if len(others) < 2:
@@ -100,10 +100,14 @@ def _vote(line: Sequence[Row], k: int, usual: float, usual_scatter: float) -> bo
     jump = deviation[k] - level
     for base in (level, usual):
         own = deviation[k] - base
-        if own and any(abs(j - k) == 1 and (deviation[j] - base) / own > 0.5 for j in others):
+        if own and any(abs(j - k) == 1 and not -1 < (deviation[j] - base) / own <= 0.5 for j in others):
             return False
     row = line[k]
     noise = (row.allowed + (row.uncertainty or 0)) / abs(row.value or 1)
-    scatter = max(max(abs(deviation[j] - level) for j in others), usual_scatter)
+    scatter = max(abs(deviation[j] - level) for j in others)
+    if len(others) == 4 and others[0] < k < others[-1]:  # enough to tell a trend from scatter
+        slope, start_level = linear_regression(others, [deviation[j] for j in others])
+        left = {j: deviation[j] - start_level - slope * j for j in deviation}
+        jump, scatter = left[k], max(abs(left[j]) for j in others)
     needed = _STANDS_OUT if 0 < k < len(line) - 1 else _STANDS_OUT_AT_END
-    return True if abs(jump) > max(needed * scatter, 2 * noise) else None
+    return True if abs(jump) > max(needed * max(scatter, usual_scatter), 2 * noise) else None
