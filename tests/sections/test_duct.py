@@ -14,6 +14,7 @@ import ductref
 ROWS = independent_cases("duct")
 L_ROW = next(row for row in ROWS if row["case"]["shape"] == "polygon")
 SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
+STAR = [[(1 + 0.3 * (-1) ** k) * f(k * math.pi / 20) for f in (math.cos, math.sin)] for k in range(40)]
 CLOSED_FORMS = [
     ({"shape": "circle"}, {"fRe": 16, "nu_H1": 48 / 11, "nu_H2": 48 / 11}),
     ({"shape": "parallel-plates"}, {"fRe": 24, "nu_H1": 140 / 17, "nu_H2": 140 / 17}),
@@ -75,6 +76,7 @@ def test_a_re_entrant_corner_spoils_neither_engines_order():
         {"shape": "annulus", "radius_ratio": 0.05, "eccentricity": 0.99, "heated": ["inner"]},
         {"shape": "rectangle", "aspect_ratio": 0.001},
         {"shape": "isosceles-triangle", "angle": 170},
+        {"shape": "polygon", "vertices": STAR},
         {"shape": "polygon", "vertices": SQUARE, "holes": [[[0.2, 0.2], [0.6, 0.3], [0.4, 0.7]]]},
     ],
 )

@@ -77,6 +77,15 @@ def test_the_engines_agree_in_the_corners_of_the_range(corner):
         assert_holds(volumes.quantities[name], truth.value, truth.uncertainty)
 
 
+@pytest.mark.parametrize("engine", ["fv", "fe"])
+@pytest.mark.parametrize("height", [1e-16, 1e-9, 1 - 1e-9, 1 - 1e-16])
+def test_a_height_next_to_an_end_of_the_range_gives_the_ends_values(height, engine):
+    result, end = (ductref.solve(FIN | {"fin_height": h}, engine) for h in (height, round(height)))
+    assert result.converged
+    for name, truth in end.quantities.items():
+        assert_holds(result.quantities[name], truth.value, truth.uncertainty + 1e-7 * truth.value)
+
+
 def test_a_very_conductive_fin_is_isothermal():
     found = ductref.solve(FIN | {"fin_conductance": 1e9}).quantities["nu_temperature"]
     assert_holds(found, ROWS[0]["quantities"]["nu_temperature"]["value"])

@@ -121,6 +121,8 @@ class Duct(Case):
                 raise ValueError(f"{name} does not apply to shape {self.shape!r}")
             if value is not None and (limits := own[name]) and not limits[0] <= value <= limits[1]:
                 raise ValueError(f"{name} = {value}: should lie from {limits[0]:g} to {limits[1]:g}")
+        if 0.99999 < (self.radius_ratio or 0) < 1:
+            raise ValueError(f"radius_ratio = {self.radius_ratio}: give at most 0.99999, or 1 for the limit")
         if self.vertices is not None:
             from ductref.cases.polygons import check_rings
 

@@ -14,6 +14,8 @@ from ductref.meshes.triangulation import Edge, Triangulation, doubled_areas
 _AT_FEATURE = 0.7  # a cell's size at a vertex, over the vertex's clearance
 _GROWTH = 0.7  # of the size, with the distance from a vertex
 _MOST_BULGE = 0.04  # of a curved edge over its length: an arc of 18°
+# Gmsh's algorithms. Its default, the frontal one, can leave the middle of a star without nodes.
+_DELAUNAY, _MESH_ADAPT = 5, 1
 
 Ring = Sequence[tuple[Array, Edge]]  # each vertex with the edge that leaves it; the fluid is on the left
 
@@ -31,9 +33,8 @@ class Outline:
         following = [
             np.roll(np.arange(end - len(ring), end), -1) for ring, end in zip(self.rings, ends, strict=True)
         ]
-        return np.array([complex(*vertex) for ring in self.rings for vertex, _ in ring]), np.concatenate(
-            following
-        )
+        vertices = np.array([complex(*vertex) for ring in self.rings for vertex, _ in ring])
+        return vertices, np.concatenate(following)
 
     def clearances(self) -> Array:
         """Each vertex's distance from the nearest vertex, or edge that does not end in it."""
@@ -66,7 +67,16 @@ def triangulate(outline: Outline, elongation: float) -> Triangulation:
         ]
         for ring in outline.rings
     ]
-    return _fill(rings, size, outline.mirrors)
+    mesh = _fill(rings, size, outline.mirrors, _DELAUNAY)
+    if _widest_angle(mesh) < 0.75 * np.pi:
+        return mesh
+    return min(mesh, _fill(rings, size, outline.mirrors, _MESH_ADAPT), key=_widest_angle)
+
+
+def _widest_angle(mesh: Triangulation) -> float:
+    """Near 180°, both engines converge slowly."""
+    z = (mesh.points @ np.array([1, 1j]))[mesh.triangles]
+    return float(np.angle((np.roll(z, 1, axis=1) - z) / (np.roll(z, -1, axis=1) - z)).max())
 
 
 def _cut(
@@ -83,9 +93,11 @@ def _cut(
         yield from _cut(middle, end, second, size)
 
 
-def _fill(rings: Sequence[Ring], size: Callable[[complex], float], mirrors: int) -> Triangulation:
+def _fill(
+    rings: Sequence[Ring], size: Callable[[complex], float], mirrors: int, algorithm: int
+) -> Triangulation:
     options = {"MeshSizeExtendFromBoundary": 0, "MeshSizeFromPoints": 0, "LcIntegrationPrecision": 1.0}
-    with gmsh_model(Algorithm=6, Smoothing=3, **options) as gmsh:
+    with gmsh_model(Algorithm=algorithm, Smoothing=3, **options) as gmsh:
         geo, mesh = gmsh.model.geo, gmsh.model.mesh
         loops, boundary, count = [], {}, 0
         for ring in rings:

@@ -39,7 +39,7 @@ class Form:
 
 
 class LineConduction(Form):
-    """Along a wall. Between the nodes of its smallest edges the conductance is huge, so flows are differences."""
+    """Along a wall, whose smallest edges conduct so well that flows must come from differences."""
 
     def __matmul__(self, field: Array) -> Array:
         between_nodes, rest = self._parts

@@ -17,6 +17,17 @@ _PROFILE_POINTS = (np.arange(20) + 0.5) / 20  # clear of the tip, where shear an
 _POLE = "at a pole: the wall and bulk temperatures are equal, within the uncertainty"
 
 
+def without_sliver(case: FinnedAnnulus) -> tuple[FinnedAnnulus, float]:
+    """The case to mesh, and the relative error of that: a fin or a gap can be too small for floating point."""
+    nearest, gap = round(case.fin_height), 1 - case.radius_ratio
+    sliver = abs(case.fin_height - nearest) * gap
+    # A short fin takes its share of the heated wall and of the heat; a short gap, of the fin.
+    shares = case.fins + 1 / gap if nearest else case.fins / case.radius_ratio
+    if (error := 5 * (1 + case.fin_flux_ratio) * sliver * shares) > max(case.tolerance / 100, 1e-8):
+        return case, 0.0
+    return case.model_copy(update={"fin_height": float(nearest)}), error
+
+
 def solve_level(case: FinnedAnnulus, section: FinnedSection) -> Level:
     """In both heating cases Q′ = 2π r_i, of which the half-sector takes 1/(2 fins)."""
     finned = [wall for wall in section.walls if wall != "outer"]
@@ -95,6 +106,8 @@ def _profiles(
 
 def quantities(case: FinnedAnnulus, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
     """The temperature differences are what is extrapolated: they stay smooth at the poles of Nu."""
+    error = without_sliver(case)[1]
+    found = {name: Estimate.of(e.value, e.uncertainty + error * abs(e.value)) for name, e in found.items()}
     diameter, heat = case.hydraulic_diameter, 2 * math.pi * case.radius_ratio
     velocity = found["mean_velocity"]
     derived = {
