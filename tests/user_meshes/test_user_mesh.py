@@ -106,6 +106,17 @@ def test_other_formats(tmp_path, suffix):
     assert measure(read_mesh(tmp_path / f"duct.{suffix}")) == pytest.approx({"area": 2, "wall": 6})
 
 
+@pytest.mark.parametrize(
+    ("encoding", "declared"), [("cp1252", ""), ("utf-16", ""), ("cp1251", ' encoding="windows-1251"')]
+)
+def test_xml_in_another_encoding(tmp_path, encoding, declared):
+    points, quads = grid()
+    meshio.write_points_cells(path := tmp_path / "duct.vtu", points, [("quad", quads)], binary=False)
+    text = path.read_text().replace("?>", f"{declared}?><!-- 20 °C -->", 1)
+    path.write_bytes(text.encode(encoding))
+    assert measure(read_mesh(path)) == pytest.approx({"area": 2, "wall": 6})
+
+
 def test_named_sets_of_another_format(tmp_path):
     points, quads = grid(1)
     cells, sets = [("line", [[0, 1], [2, 3]]), ("triangle", halves(quads))], {"hot": [np.array([1]), []]}
@@ -232,7 +243,7 @@ def test_files_that_are_no_mesh_are_refused(tmp_path, capfd, name, text, cause):
     assert cause in refusal(tmp_path / name, capfd)
 
 
-@pytest.mark.parametrize("suffix", ["msh", "vtu", "vtk", "stl", "off", "ply", "mesh"])
+@pytest.mark.parametrize("suffix", ["msh", "vtu", "vtk", "stl", "off", "ply", "mesh", "post"])
 def test_truncated_files_are_refused(tmp_path, capfd, suffix):
     points, quads = grid()
     path = tmp_path / f"duct.{suffix}"

@@ -22,6 +22,8 @@ _SCRIPT = re.compile(
     r'|(?:SystemCall|System|Merge|Include)[ \t(]*")',
     re.MULTILINE,
 )
+_DECLARED = re.compile(r"<\?xml[^>]*\bencoding\s*=")
+_LAST_WORDS = {".stl": "endsolid", ".post": "$fin", ".dato": "$fin"}  # which meshio does not look for
 # Where XDMF and Abaqus name another file to read.
 _XDMF = r"""Format\s*=\s*["'](?:HDF|Binary)["'][^<>]*>([^<]*?)(?::/[^<:]*)?<"""
 _COMPANION = {".xdmf": _XDMF, ".xmf": _XDMF, ".inp": r"(?im)^\W*INCLUDE[^=\n]*=(.*)"}
@@ -40,8 +42,9 @@ def load(path: Path, data: bytes) -> RawMesh:
         text: str | None = decode(data, "").strip() + "\n"
     except InputError:
         text = None
-    is_xml = text is not None and text.startswith("<")
-    if text is not None and not is_xml:
+    if text is not None and _DECLARED.match(text):
+        text = None  # the XML parser follows the declaration
+    if text is not None:
         data = text.encode()
     _check_content(data, text, path.suffix.lower())
     pattern = _COMPANION.get(path.suffix.lower())
@@ -50,7 +53,7 @@ def load(path: Path, data: bytes) -> RawMesh:
         raise InputError("it refers to a file in another folder")
     with tempfile.TemporaryDirectory(prefix="ductref-") as folder:
         source = path.absolute()
-        if text is not None and not is_xml and not companions:  # in the one encoding that meshio reads
+        if text is not None and not companions:  # in the one encoding that meshio reads
             source = Path(folder, path.name)
             source.write_bytes(data)
         return _run_meshio(source, Path(folder, "arrays.npz"), seconds=4 + 2 * len(data) // 2**20)
@@ -65,7 +68,7 @@ def _check_content(data: bytes, text: str | None, suffix: str) -> None:
             raise InputError("it is truncated, or was saved before it was meshed: its elements do not end")
     elif suffix in (".geo", ".geo_unrolled") or _SCRIPT.search((text or "")[:100_000]):
         raise InputError("it is a Gmsh script, not a mesh: mesh it first, with gmsh -2")
-    elif suffix == ".stl" and text is not None and "endsolid" not in text[-1000:].lower():
+    elif text is not None and _LAST_WORDS.get(suffix, "") not in text[-1000:].lower():
         raise InputError(_DAMAGED)
 
 

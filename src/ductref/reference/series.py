@@ -11,6 +11,7 @@ from ductref.cases.fields import Array
 from ductref.cases.results import Quantity, Solution, plain
 
 _SAFETY = 2.0
+_MARGIN = 1.1  # on a known error, so that no verdict hangs on its last digit
 _SLOWEST = 0.7  # the slowest fall of the steps, a doubling, that still counts as converging
 
 
@@ -77,7 +78,7 @@ def sum_series(
             tail = _tail(*(row[name].value for row in rows)) + best.error + round_off * size
             with np.errstate(invalid="ignore"):
                 tail = np.where(tail > widest * size, np.nan, tail)
-            found[name] = Inexact(shown.value, tail + distance)
+            found[name] = Inexact(shown.value, tail + _MARGIN * distance)
             settled &= not (np.isfinite(shown.value) & ~np.isfinite(tail)).any()
             sharp &= not (2 * tail > np.maximum(distance, tolerance * size)).any()
         quantities = report(found)

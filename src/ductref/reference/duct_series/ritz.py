@@ -19,7 +19,7 @@ from ductref.reference.duct_series.decay import Decay
 from ductref.reference.duct_series.parts import costly_series
 from ductref.reference.fourier.axes import gauss
 
-_MOST_TERMS = 32
+_MOST_TERMS = 1024
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def ellipse_entry(case: Duct, minor: float, diameter: float) -> Solution:
 
         return Strips(weights * height, minor * height, -x / height**2, height**2, functions)
 
-    return _entry(case, strips, diameter, min(math.ceil(minor**-0.3), 4))
+    return _entry(case, strips, diameter, round(minor**-0.4))
 
 
 def triangle_entry(case: Duct) -> Solution:
@@ -71,19 +71,27 @@ def _entry(case: Duct, strips: Callable[[int, int], Strips], diameter: float, st
         raise InputError(f"terms = {case.terms}: the series of this shape takes {_MOST_TERMS} at most")
 
     def evaluate(terms: int) -> dict[str, Array]:
-        return _modes(strips(stretch * terms, terms), diameter, stretch, terms).values(case, 1.0)
+        counts = _counts(terms, stretch)
+        return _modes(strips(counts[0], len(counts)), diameter, counts).values(case, 1.0)
 
-    return costly_series(case, evaluate, first=4, most=_MOST_TERMS, round_off=1e-10)
+    return costly_series(case, evaluate, first=32 if case.stations else 16, most=_MOST_TERMS, round_off=1e-10)
 
 
-def _modes(strips: Strips, diameter: float, stretch: int, terms: int) -> Decay:
-    eta, eta_weights = gauss(2.0, 2 * terms + 4)
+def _counts(terms: int, stretch: int) -> list[int]:
+    """How many functions of x go with each function of η, when the lowest degrees come first."""
+    size = math.isqrt(2 * terms) + 1
+    degrees = np.arange(stretch * size) + stretch * np.arange(size)[:, None]
+    return np.bincount(np.argsort(degrees, axis=None, kind="stable")[:terms] // (stretch * size)).tolist()
+
+
+def _modes(strips: Strips, diameter: float, counts: list[int]) -> Decay:
+    eta, eta_weights = gauss(2.0, 2 * len(counts) + 4)
     eta -= 1
-    values, slopes = _jacobi(2 * np.arange(terms), 2, 2, eta)
+    values, slopes = _jacobi(2 * np.arange(len(counts)), 2, 2, eta)
     across, across_slope = (1 - eta**2) * values, (1 - eta**2) * slopes - 2 * eta * values
-    blocks = [strips.along(j, np.arange(stretch * (terms - j))) for j in range(terms)]
+    blocks = [strips.along(j, np.arange(count)) for j, count in enumerate(counts)]
     along, along_slope = (np.vstack(part) for part in zip(*blocks, strict=True))
-    owner = np.repeat(np.arange(terms), [len(block[0]) for block in blocks])
+    owner = np.repeat(np.arange(len(counts)), counts)
     area = strips.weights * strips.width
 
     def product(f: Array, g: Array, p: Array, q: Array) -> Array:

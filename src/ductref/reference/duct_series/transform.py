@@ -20,7 +20,7 @@ from ductref.reference.series import Inexact
 
 MOST_TERMS = 512  # each way, when the user sets them
 _MOST_ALONG = 2048
-_MOST_PRODUCTS = 2**16
+_MOST_PRODUCTS = 2**17
 _MOST_STEPS = 1024
 
 
@@ -68,21 +68,30 @@ def heat_transfer(case: Duct, chart: Chart, without: Collection[str] = ()) -> So
         for side, folds in zip((chart.length, chart.width), _folds(chart), strict=True)
     ]
     kept = np.divide(stretches, _folds(chart))
-    most = 2 ** int(math.log2(min(_MOST_ALONG / kept.max(), math.sqrt(_MOST_PRODUCTS / kept.prod()))))
+    most = 4 * int(min(_MOST_ALONG / kept.max(), math.sqrt(_MOST_PRODUCTS / kept.prod())) / 4)
 
-    def values(counts: tuple[int, int], terms: int, *, plain_inlet: bool) -> dict[str, Inexact]:
-        transform = Transform.of(chart, counts, velocity_terms=256 + 8 * terms)
-        found = _flux_heating(chart, transform) | _decay(case, chart, transform, plain_inlet=plain_inlet)
+    def wanted(found: dict[str, Inexact]) -> dict[str, Inexact]:
         return {name: value for name, value in found.items() if name not in without}
 
-    def evaluate(n: int) -> dict[str, Inexact]:
-        return values((math.ceil(n * stretches[0]), math.ceil(n * stretches[1])), n, plain_inlet=False)
+    def evaluate(terms: int) -> dict[str, Inexact]:
+        counts = (math.ceil(terms * stretches[0]), math.ceil(terms * stretches[1]))
+        return wanted(_values(case, chart, counts, plain_inlet=False))
 
-    early = case.stations is not None and min(case.stations) < 1e-3
+    first = 8 if case.stations and min(case.stations) < 1e-3 else 4
     round_off = CUT_ERROR + 1e-13 * max(chart.length, chart.width) / unit
     return costly_series(
-        case, evaluate, 8 if early else 4, most, round_off, lambda n: values((n, n), n, plain_inlet=True)
+        case, evaluate, first, most, round_off, lambda n: wanted(as_published(case, chart, n))
     )
+
+
+def as_published(case: Duct, chart: Chart, terms: int) -> dict[str, Inexact]:
+    """The paper's truncation, M = N = `terms`, with its inlet condition."""
+    return _values(case, chart, (terms, terms), plain_inlet=True)
+
+
+def _values(case: Duct, chart: Chart, counts: tuple[int, int], *, plain_inlet: bool) -> dict[str, Inexact]:
+    transform = Transform.of(chart, counts, velocity_terms=256 + 8 * min(counts))
+    return _flux_heating(chart, transform) | _decay(case, chart, transform, plain_inlet=plain_inlet)
 
 
 def _folds(chart: Chart) -> tuple[int, int]:

@@ -55,7 +55,7 @@ class Sector:
             tip = length * round(case.fin_height)
         across, unit = 64 if case.tolerance >= 1e-5 else 256, min(length, width, 1)
         radial = min(max(math.ceil(across * length / unit), 4 * across), _MOST_TERMS)
-        angular = min(math.ceil(across * width / unit), 8 * across, _MOST_TERMS // 2)
+        angular = min(math.ceil(across * width / unit), _MOST_TERMS // 2)
         (x, along), (y, around) = gauss_for(length, radial, unit), gauss_for(width, angular, unit)
 
         def pair(held: bool) -> tuple[Series, Series]:
