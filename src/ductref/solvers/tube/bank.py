@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -15,15 +15,16 @@ from ductref.cases.tube_bank_circuit import Streams, streams
 from ductref.errors import SolverError
 from ductref.solvers.refinement import Level, Samples, refine
 from ductref.solvers.tube import readings
-from ductref.solvers.tube.engine import MAX_CELLS, hidden_error
+from ductref.solvers.tube.engine import MAX_CELLS
 from ductref.solvers.tube.equations import Equations
-from ductref.solvers.tube.far_field import Plan, plan
+from ductref.solvers.tube.far_field import plan
 from ductref.solvers.tube.newton import State, solve_equations
 from ductref.solvers.uncertainty import Estimate, propagate
 
-_PILOT = 3  # the multiplier of the meshes that find a first length
+_PILOT = 3  # the multiplier of the mesh that finds a first length
 _MOST_STEPS = 12
 _ROUND_OFF = 1e-13  # of θ_b
+_UNSETTLED = "no length was found: inner_outlet_temperature is too near the inlet's, or that of endless tubes"
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,12 @@ class _Rating:
 def solve(case: TubeBank) -> Solution:
     length, slope = (case.length, 0.0) if case.length else _first_length(case)
     # Sizing keeps this first length's meshes, as only similar ones can be extrapolated.
-    layout = plan(_tube(case, length))
+    tube = _tube(case, length)
+    layout = plan(tube)
 
     def solve_level(multiplier: int) -> Level:
         nonlocal length
-        rate = partial(_rate, case, layout, multiplier)
+        rate = partial(_rate, case, Equations(tube, layout, multiplier))
         if case.length:
             rating = rate(length)
             unknown, error = rating.streams.inner_drop, rating.noise
@@ -65,39 +67,44 @@ def _tube(case: TubeBank, length: float) -> Tube:
     return Tube.model_construct(stations=stations, biot=case.biot(length), tolerance=case.tolerance)
 
 
-def _rate(case: TubeBank, layout: Plan | None, multiplier: int, length: float) -> _Rating:
+def _rate(case: TubeBank, equations: Equations, length: float) -> _Rating:
+    """`equations` may be those of another length, not far from this one."""
     tube = _tube(case, length)
-    layout = layout or plan(tube)
-    state = solve_equations(Equations(tube, layout, multiplier), 1e-4 * case.tolerance)
-    spent = 1 - readings.along(state, np.minimum(tube.stations, 1.5 * layout.reach))["bulk_temperature"]
+    state = solve_equations(equations.with_biot(tube.biot), 1e-4 * case.tolerance)
+    x = np.minimum(tube.stations, equations.grid.x[-1])
+    spent = 1 - readings.along(state, x)["bulk_temperature"]
     return _Rating(length, state, streams(case, spent), (state.error + _ROUND_OFF) / abs(spent[0]))
 
 
-def _miss(case: TubeBank, rating: _Rating) -> float:
-    return rating.streams.inner_drop / case.wanted_drop - 1
+def _miss(case: TubeBank, flow: Streams) -> float:
+    return flow.inner_drop / case.wanted_drop - 1
 
 
 def _first_length(case: TubeBank) -> tuple[float, float]:
-    """A length from coarse meshes, and the slope of the miss against its logarithm."""
+    """A length from a coarse mesh, and the slope of the miss against its logarithm."""
     # However long a tube is, the outer stream can take no more than brings it to the wall's temperature.
     endless = -np.expm1(-np.arange(1, case.passes + 1) / case.column_capacity_ratio)
     if case.wanted_drop >= (most := streams(case, endless).inner_drop):
         raise case.out_of_reach(most)
 
-    @cache
-    def miss(log_length: float) -> float:
-        return _miss(case, _rate(case, None, _PILOT, math.exp(log_length)))
+    def guessed_miss(log_length: float) -> float:
+        tube = _tube(case, math.exp(log_length))
+        x = np.array(tube.stations)
+        nusselt = (4.0**3 + 1.8**3 / x) ** (1 / 3)  # the developed value and Lévêque's, roughly
+        return _miss(case, streams(case, -np.expm1(-4 * x / (1 / nusselt + 0.5 / tube.biot))))
 
-    near = math.log(case.wanted_drop / 10 / case.station(1.0))
-    stride = 1.5 if miss(near) < 0 else -1.5
-    for _ in range(2 * _MOST_STEPS):
-        if miss(near) * miss(near + stride) <= 0:
-            root = brentq(miss, near, near + stride, xtol=1e-3)
-            layout = plan(_tube(case, math.exp(root)))
-            ends = [_miss(case, _rate(case, layout, _PILOT, math.exp(root + step))) for step in (-0.01, 0.01)]
-            return math.exp(root), (ends[1] - ends[0]) / 0.02
-        near += stride
-    raise SolverError("no length was found: inner_outlet_temperature is too near that of endless tubes")
+    def miss(log_length: float) -> float:
+        return _miss(case, _rate(case, equations, math.exp(log_length)).streams)
+
+    unit = -math.log(case.station(1.0))
+    try:
+        guess = brentq(guessed_miss, unit - 40, unit + 25, xtol=0.01)
+        tube = _tube(case, math.exp(guess))
+        equations = Equations(tube, plan(tube), _PILOT)
+        root = brentq(miss, guess - 0.7, guess + 0.7, xtol=1e-3)
+    except ValueError:
+        raise SolverError(_UNSETTLED) from None
+    return math.exp(root), (miss(root + 0.01) - miss(root - 0.01)) / 0.02
 
 
 def _size(
@@ -106,15 +113,13 @@ def _size(
     """Newton's method with the first slope. Gives the rating, and the relative error left in its length."""
     for _ in range(_MOST_STEPS):
         rating = rate(length)
-        step, noise = -_miss(case, rating) / slope, rating.noise / abs(slope)
+        step, noise = -_miss(case, rating.streams) / slope, rating.noise / abs(slope)
         if not abs(step) < 0.3:
             break
         length *= math.exp(step)
-        if abs(step) <= max(min(1e-3 * case.tolerance, 1e-7), noise):
+        if abs(step) <= max(min(1e-3 * case.tolerance, 1e-8), noise):
             return replace(rating, length=length), abs(step) / 4 + noise
-    raise SolverError(
-        "the length does not settle: inner_outlet_temperature is too near that of endless tubes"
-    )
+    raise SolverError(_UNSETTLED)
 
 
 def _level(case: TubeBank, rating: _Rating, unknown: float, error: float) -> Level:
@@ -124,11 +129,11 @@ def _level(case: TubeBank, rating: _Rating, unknown: float, error: float) -> Lev
     return Level(
         cells=len(equations.volume),
         values={"unknown": unknown},
-        noise={"unknown": (error + equations.plan.cut + hidden_error(equations)) * unknown},
+        noise={"unknown": (error + equations.plan.cut) * unknown},
         profiles={name: Samples(*profile) for name, profile in flow.profiles(case).items()},
         diagnostics={
-            "biot": equations.case.biot,
-            "station": equations.case.stations[-1],
+            "biot": case.biot(rating.length),
+            "station": case.station(rating.length),
             "energy_balance": abs(float(gained / flow.drop.sum()) - 1),
         },
     )

@@ -37,17 +37,14 @@ def solve(case: Tube) -> Solution:
     return refine(solve_level, case.tolerance, derive=derive, max_cells=MAX_CELLS[case.radiates])
 
 
-def hidden_error(equations: Equations) -> float:
-    """Relative. Errors of third order from the two axes can cancel on a few meshes, and so go unseen."""
-    return _THIRD_ORDER / equations.grid.multiplier**3
-
-
 def _level(case: Tube, layout: Plan, state: State) -> Level:
     values = readings.along(state, np.minimum(case.stations, layout.reach))
     bulk, drive = values.pop("bulk_temperature"), values.pop("drive")
     if not np.all(bulk > 0):
         raise SolverError("the mesh does not resolve the decay of the temperature")
-    error, hidden = 3 * (state.error + layout.cut), hidden_error(state.equations)
+    error = 3 * (state.error + layout.cut)
+    # Errors of third order from the two axes can cancel on a few meshes, and so go unseen.
+    hidden = _THIRD_ORDER / state.equations.grid.multiplier**3
     with np.errstate(divide="ignore", invalid="ignore"):
         rounding = 1e-14 / np.abs(drive)
         noise = {name: (error + hidden + rounding) * np.abs(value) for name, value in values.items()}

@@ -4,6 +4,8 @@ u θ_X − ∆θ = absorption × (g − e(θ))
       − ∆g = extinction × (e(θ) − g),     e = (Θ⁴ − 1)/excess
 """
 
+from copy import copy
+
 import numpy as np
 from scipy import sparse
 
@@ -45,6 +47,12 @@ class Equations:
             self.biots.append(case.wall_marshak)
         self.means = np.array([transport.means for transport in self.transports])
         self.shape = (len(self.transports), *grid.shape)
+
+    def with_biot(self, biot: float) -> "Equations":
+        """The same mesh and operators, behind another wall."""
+        other = copy(self)
+        other.biots = [biot, *self.biots[1:]]
+        return other
 
     def inlet_values(self, excess: float) -> Array:
         """θ, and the g that the inlet emits, by ring."""

@@ -90,8 +90,8 @@ def plan(case: Tube) -> Plan:
     # What the far end disturbs dies away upstream, while the solution itself grows.
     fading = min(far.slowest, near.slowest) + min(far.upstream, near.upstream)
     cut = 1e-4 * case.tolerance
-    # The scheme too carries a little upstream, for a few cells: leave three of the coarsest mesh.
-    end = reach + max(min(20 * reach, 3 * DECAY / far.slowest), -math.log(cut) / fading)
+    # The scheme too carries a little upstream, for a few cells: leave two or three of the coarsest.
+    end = reach + max(min(4 * reach, 2 * DECAY / far.slowest), -math.log(cut) / fading)
     family = axial_section(case, start, end, 1 / far.slowest, foci)
     return Plan(family, temperature, radiation, start, reach, math.exp(-fading * (end - reach)))
 

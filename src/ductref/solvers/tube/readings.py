@@ -53,7 +53,7 @@ def energy_balance(state: State) -> float:
         passing -= weight * transport.outflow(unknowns).reshape(equations.grid.shape)[first:].sum()
         at_wall = (transport.means * unknowns).reshape(equations.grid.shape)[first:, 0]
         lost += weight * 4 * conductance * at_wall @ np.diff(nodes)[first:]
-    return abs(passing - lost) / lost
+    return float(abs(passing - lost) / lost)
 
 
 def fields(state: State) -> Fields:
