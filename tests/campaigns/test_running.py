@@ -94,7 +94,9 @@ def test_a_missed_tolerance_is_kept_and_serves_a_looser_request(cli, case_file, 
     assert (ran.status, ran.json["reused"], ran.json["unconverged"]) == (0, 1, 0)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "number", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.slow), signal.SIGKILL]
+)
 def test_a_stopped_driver_loses_nothing_and_leaves_nothing(cli, start, case_file, store, tmp_path, number):
     waiting = {"problem": "toy", "folder": str(tmp_path), "wait_from": 3}
     campaign = case_file(waiting | {"sweep": {"x": [1, 2, 3, 4]}})
@@ -114,6 +116,7 @@ def _default_signals():
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job ignores it
 
 
+@pytest.mark.slow
 def test_two_drivers_share_a_store(start, case_file, store, tmp_path):
     waiting = {"problem": "toy", "folder": str(tmp_path), "wait_from": 0}
     campaign = case_file(waiting | {"sweep": {"x": list(range(40))}})

@@ -112,7 +112,8 @@ class _Keeper:
         if joined := {job.job_id for name, job in jobs.items() if name in present} - self._seen:
             self._seen |= joined
             self._false_starts = 0
-        awaited = {name: job.job_id for name, job in jobs.items() if name not in present}
+        # A job whose worker came and went is dropped by Dask itself.
+        awaited = {name: job.job_id for name, job in jobs.items() if job.job_id not in self._seen}
         if awaited and time.monotonic() > self._looked + LOOK_SECONDS:
             self._looked = time.monotonic()
             self._drop_ended(awaited, bool(present))
@@ -131,7 +132,7 @@ class _Keeper:
         ]
         submitted = [job for job in awaited.values() if job]
         # While some jobs wait their turn, a refusal of others is only the site's limit on their number.
-        self._false_starts += sum(awaited[n] not in self._seen for n in ended if awaited[n] or not submitted)
+        self._false_starts += sum(1 for name in ended if awaited[name] or not submitted)
         if self._false_starts >= FALSE_STARTS * self._wanted and not working:
             if not submitted:
                 raise refused(self._refusals[-1])
