@@ -1,7 +1,7 @@
 """The operating-limits chart of a campaign over temperature and tilt.
 
-ductref run examples/heat-pipe-limits.toml --store limits
-python examples/heat-pipe-limits.py limits limits.png
+ductref run examples/heat-pipe-limits.toml --store output/limits
+python examples/heat-pipe-limits.py output/limits output/limits.png
 """
 
 import sys

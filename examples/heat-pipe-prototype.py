@@ -22,7 +22,7 @@ TILTS = [
 # Section 5.4 does not give the wicks as built. The adiabatic one is the optimum of its equation 3.32, and
 # the taper is the best of heat-pipe-wick.py.
 THICK = 0.6 * PROTOTYPE["inner_diameter"] / 2
-TAPER = [(0, 0.000251), (0.5, 0.001005), (0.5, THICK), (0.62, THICK), (0.62, 0.001005), (0.97, 0.000251)]
+TAPER = [(0, 0.000194), (0.5, 0.001098), (0.5, THICK), (0.62, THICK), (0.62, 0.001098), (0.97, 0.000194)]
 WICKS = [
     ("thicker adiabatic wick", {"adiabatic_wick_thickness": THICK}, 420, 414),
     ("the same, and tapered", {"wick_profile": TAPER}, 445, 453),

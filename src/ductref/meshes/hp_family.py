@@ -1,6 +1,7 @@
 """Meshes for rising polynomial orders: each graded deeper toward the corners than the one before."""
 
 import numpy as np
+from scipy.special import gamma
 
 from ductref.cases.fields import Array
 from ductref.meshes.corners import Corners, split_corners
@@ -32,7 +33,8 @@ class HpFamily:
         return self._mesh, float((error * gain ** layers[corners.nodes])[wanted > deepest].sum())
 
     def _ungraded_error(self, order: int) -> Array:
-        """Integrals err as (size/order²)^(2 exponent) in a corner's cells."""
+        """Integrals err as (size/order²)^(2 exponent) in a corner's cells, times about Γ(2 exponent)²."""
         corners = self._corners
         weight = np.minimum(corners.reach, 1) ** np.minimum(2 * corners.exponent, 2)
+        weight *= gamma(2 * np.clip(corners.exponent, 1, 3)) ** 2
         return corners.strength * weight * float(order) ** (-4 * np.minimum(corners.exponent, 20))

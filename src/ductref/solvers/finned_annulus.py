@@ -18,7 +18,7 @@ _POLE = "at a pole: the wall and bulk temperatures are equal, within the uncerta
 
 
 def without_sliver(case: FinnedAnnulus) -> tuple[FinnedAnnulus, float]:
-    """The case to mesh, and the relative error of that: a fin or a gap can be too small for floating point."""
+    """The case to mesh, and its relative error: a fin or a gap can be too small for floating point."""
     nearest, gap = round(case.fin_height), 1 - case.radius_ratio
     sliver = abs(case.fin_height - nearest) * gap
     # A short fin takes its share of the heated wall and of the heat; a short gap, of the fin.

@@ -67,12 +67,13 @@ def _balanced(
 
 
 def _between_samples(x: Array, values: Array, k: int) -> float:
-    """How far an extreme beside the k-th sample can pass it."""
+    """Twice what the top of a parabola beside the k-th sample, an extreme, adds to it."""
     missed = 0.0
     for side in (-1, 1):
         # At a break, the neighbouring stretch starts from a sample of its own.
         start = k + side if 0 <= k + side < len(x) and x[k + side] == x[k] else k
         if 0 <= start + 2 * side < len(x) and x[start + 2 * side] != x[start + side]:
             near, far = np.diff(values[start + side * np.arange(3)])
-            missed = max(missed, abs(far - near) / 8 if abs(near) <= abs(far - near) else 0.0)
+            if (overshoot := abs(far - near) / 2 - abs(near)) > 0:
+                missed = max(missed, overshoot**2 / abs(far - near))
     return missed
