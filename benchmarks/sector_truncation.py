@@ -79,9 +79,8 @@ def main():
     print("|---" * 8 + "|")
     for k in np.flatnonzero(rest):
         errors = " | ".join(f"{value / reference[k] - 1:+.1%}" for value in (paper[k], *cut[SHOWN, k]))
-        print(
-            f"| {rows[k]['radius_ratio']} | {rows[k]['angle']} | {paper[k]:.4f} | {reference[k]:.4f} | {errors} |"
-        )
+        sector = f"{rows[k]['radius_ratio']} | {rows[k]['angle']}"
+        print(f"| {sector} | {paper[k]:.4f} | {reference[k]:.4f} | {errors} |")
     return not agreeing.all()
 
 

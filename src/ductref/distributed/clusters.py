@@ -89,7 +89,7 @@ def _check_workers(client: "Client", store: Store) -> None:
     def describe(marker: str, dask_worker: Any) -> tuple[str, str, bool]:
         # Nested, so that it travels as code and runs where there is no ductref.
         try:
-            from ductref import __version__ as version
+            from ductref.version import __version__ as version
         except ImportError:
             version = ""
         return str(dask_worker.name), version, os.path.exists(marker)

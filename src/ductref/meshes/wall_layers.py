@@ -59,9 +59,8 @@ def _depths(mesh: Triangulation) -> Array:
 
 def _bisected(mesh: Triangulation, edges: list[tuple[int, int]]) -> Triangulation:
     points, boundary = list(mesh.points), dict(mesh.boundary)
-    facing = dict(
-        zip(map(tuple, sides(mesh.triangles).tolist()), mesh.triangles[:, [2, 0, 1]].flat, strict=True)
-    )
+    opposite = mesh.triangles[:, [2, 0, 1]].ravel().tolist()
+    facing = dict(zip(map(tuple, sides(mesh.triangles).tolist()), opposite, strict=True))
     for first, second in edges:
         middle = len(points)
         points.append((points[first] + points[second]) / 2)

@@ -102,7 +102,7 @@ class _Space:
             for _ in range(2):
                 parts = self._fluxes[: self.size] @ vector
                 vector -= parts @ self._basis[: self.size]
-                removed += parts @ parts
+                removed += float(parts @ parts)
             flux = self._section.diffuse(vector)
             if not (energy := vector @ flux) > 1e-24 * removed:
                 continue  # a coarse mesh has no more modes

@@ -23,7 +23,7 @@ def decays(capacity: Callable[[Array], Array], inlet: Array, start: Array | None
     overlaps: list[float] = []
     due = 16
     while True:
-        overlaps.append(np.vdot(dual, vector) if start is not None else size * (not overlaps))
+        overlaps.append(float(np.vdot(dual, vector)) if start is not None else size * (not overlaps))
         image = capacity(vector) - norm * before
         diagonal.append(float(np.vdot(image, vector)))
         image -= diagonal[-1] * vector

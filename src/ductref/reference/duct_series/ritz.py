@@ -30,7 +30,7 @@ class Strips:
     width: Array  # the half-width
     flare: Array  # its derivative over itself
     centre_speed: Array  # the velocity is this times 1 − η²
-    along: Callable[[int, Array], tuple[Array, Array]]  # (j, orders) to functions of x and their derivatives
+    along: Callable[[int, np.ndarray], tuple[Array, Array]]  # (j, orders) to functions of x and their slopes
 
 
 def ellipse_entry(case: Duct, minor: float, diameter: float) -> Solution:
@@ -108,7 +108,7 @@ def _modes(strips: Strips, diameter: float, counts: list[int]) -> Decay:
     return Decay.of_matrices(stiffness * diameter**2 / (2 * area.sum()), capacity, inlet)
 
 
-def _jacobi(orders: Array, alpha: float, beta: float, x: Array) -> tuple[Array, Array]:
+def _jacobi(orders: np.ndarray, alpha: float, beta: float, x: Array) -> tuple[Array, Array]:
     """Jacobi polynomials and their derivatives, (orders, points)."""
     n = orders[:, None]
     slopes = (n > 0) * (n + alpha + beta + 1) / 2 * eval_jacobi(np.maximum(n - 1, 0), alpha + 1, beta + 1, x)

@@ -89,9 +89,8 @@ def isothermal(case: FinnedAnnulus, sector: Sector, equation: Equation | None, s
         rises = equation.rises(load)
         bulk += load @ equation.ramps[: radial.terms] @ rises
         outer += equation.outer @ rises
-    return case.radius_ratio * (
-        (1 + case.outer_heat_ratio) * sector.width * bulk - case.outer_heat_ratio * outer
-    )
+    ratio = case.outer_heat_ratio
+    return case.radius_ratio * float((1 + ratio) * sector.width * bulk - ratio * outer)
 
 
 def uniform_flux(case: FinnedAnnulus, sector: Sector, velocity: Array, share: Array) -> Inexact:

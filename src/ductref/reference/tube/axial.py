@@ -34,7 +34,7 @@ class Axis:
         return slope / self.widths[:, None, None]
 
     def curvature(self, slope: Array, held: bool) -> Array:
-        """The slope's own derivative. The slope is zero at the far end, and at an inlet that is not `held`."""
+        """The derivative of a slope that is zero at the far end, and at an inlet that is not `held`."""
         weighted = self._weights[:, None] * slope
         moments = -self._held.T @ weighted
         if not held:

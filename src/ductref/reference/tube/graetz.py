@@ -31,7 +31,7 @@ class Transform:
         """Solutions exp(−X/ℓ) make a symmetric eigenproblem for ℓ; half of them decay downstream."""
         lengths, vectors, count = self.lengths, np.eye(len(self.lengths)), len(self.lengths)
         if peclet < 1e10:  # beyond it, A/Pe² is lost in round-off
-            root = np.linalg.qr(self.shapes, mode="r") / peclet
+            root = np.asarray(np.linalg.qr(self.shapes, mode="r")) / peclet
             lengths, vectors = linalg.eigh(np.block([[np.diag(lengths), root.T], [root, 0 * root]]))
             lengths, vectors = lengths[count:], vectors[:count, count:]
         amplitudes = np.linalg.solve(vectors, self.inlet)
