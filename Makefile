@@ -5,7 +5,9 @@ BIN := .venv/bin
 
 demo: .venv/has-all
 	$(BIN)/ductref solve examples/finned-annulus.toml
-	$(BIN)/ductref run examples/fin-campaign.toml --store output/fins
+	$(BIN)/python examples/fin-gain.py output/fins
+	$(BIN)/ductref audit colle-1976 --select radius_ratio=0.5 --select fin_height=0.55 --rtol 0.03 \
+		--store output/colle --report output/colle.html
 
 test: .venv/has-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4

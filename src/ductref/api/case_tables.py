@@ -30,7 +30,8 @@ def read_cases(path: Path, model: type[Case]) -> list[Row]:
     wordy = {name for name in columns.values() if _takes_text(model.model_fields[name].annotation)}
     below = [(number, cells) for number, cells in below if cells != header and not _COMMENT.match(cells[0])]
     marks = decimal_marks({cell for _, cells in below for k, cell in enumerate(cells) if k in columns})
-    rows, skipped = [], []
+    rows: list[Row] = []
+    skipped: list[int] = []
     for number, cells in below:
         where = f"{path.name}, row {number}"
         filled = {name: cells[k] for k, name in columns.items() if k < len(cells) and not is_gap(cells[k])}

@@ -84,7 +84,7 @@ def _on_triangles(fields: Fields, points: Array) -> tuple[Indices, Array, np.nda
     while len(searching) and count <= min(_MOST_CANDIDATES, 4 * len(cells)):
         for batch in np.array_split(searching, 1 + len(searching) * count // 500_000):
             near = tree.query(points[batch], min(count, len(cells)))[1].reshape(len(batch), -1)
-            shares = _barycentric(corners[near], points[batch, None])
+            shares = barycentric(corners[near], points[batch, None])
             pick = (np.arange(len(batch)), shares.min(axis=2).argmax(axis=1))
             best[batch], weights[batch] = near[pick], shares[pick]
         searching = searching[weights[searching].min(axis=1) < (-_EDGE if count < 64 else -_CHORD)]
@@ -92,7 +92,7 @@ def _on_triangles(fields: Fields, points: Array) -> tuple[Indices, Array, np.nda
     return cells[best], weights, weights.min(axis=1) >= -_CHORD
 
 
-def _barycentric(corners: Array, points: Array) -> Array:
+def barycentric(corners: Array, points: Array) -> Array:
     spokes = corners - points[..., None, :]
     a, b = np.roll(spokes, -1, axis=-2), np.roll(spokes, -2, axis=-2)
     areas = a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

@@ -1,0 +1,13 @@
+#!/bin/sh
+# Build the wheel, install it without extras away from the checkout, and run a campaign and an audit there.
+set -eu
+cd "$(dirname "$0")/.."
+away=$(mktemp -d)
+trap 'rm -rf "$away"' EXIT
+.venv/bin/python -m build --outdir "$away" >/dev/null
+"${PYTHON:-python3}" -m venv "$away/venv"
+"$away/venv/bin/pip" install --quiet --disable-pip-version-check "$away"/*.whl
+cp examples/fin-campaign.toml "$away"
+cd "$away"
+venv/bin/ductref run fin-campaign.toml --store fins --set fins=8
+venv/bin/ductref audit colle-1976 --select radius_ratio=0.5 --select fin_height=0.55 --rtol 0.03 --store fins
