@@ -87,13 +87,13 @@ def test_a_thick_gas_approaches_rosselands_conductivity():
     ("change", "first"),
     [
         ({"optical_thickness": 100, "conduction_radiation": 0.001, "temperature_ratio": 5}, 1e-4),
-        ({"optical_thickness": 10, "conduction_radiation": 0.001, "temperature_ratio": 0.1}, 1e-3),
+        ({"optical_thickness": 10, "conduction_radiation": 0.001, "temperature_ratio": 0.1}, 1e-4),
         ({"optical_thickness": 0.05, "wall_emissivity": 0, "velocity": "slug", "peclet": 0.1}, 1.0),
     ],
 )
 def test_the_transform_agrees_in_the_corners_of_the_range(change, first):
     case = GAS | {"stations": [first, 3 * first], "peclet": math.inf, "flow_index": 0.1} | change
-    fv, gitt = ductref.solve(case), ductref.solve(case | {"tolerance": 1e-4}, "gitt")
+    fv, gitt = ductref.solve(case), ductref.solve(case, "gitt")
     assert fv.converged and gitt.converged and fv.diagnostics["energy_balance"] < 1e-6
     for name, other in gitt.quantities.items():
         assert_holds(fv.quantities[name], other.value, np.array(other.uncertainty))
