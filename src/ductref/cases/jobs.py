@@ -5,7 +5,7 @@ import json
 import sys
 import time
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pkgutil import resolve_name
 from typing import Any
 
@@ -49,18 +49,24 @@ class Job:
         return f"{self.key}-{self.case.tolerance!r}"
 
     def solve(self) -> Result:
-        from threadpoolctl import threadpool_limits
-
         engine = resolve_name(self.case.engines[self.engine].entry)
         start = time.perf_counter()
         # One thread gives the same digits on every worker, and sparse solves gain nothing from more.
-        with threadpool_limits(1):
+        with _thread_pools(len(sys.modules)).limit(limits=1):
             solution = engine(self.case)
         seconds = time.perf_counter() - start
         versions = {"ductref": __version__} | {n: _version(n) for n in _LIBRARIES if n in sys.modules}
         return Result(
             **vars(solution), case=self.case.to_dict(), engine=self.engine, seconds=seconds, versions=versions
         )
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> Any:
+    """The search is slow, so it is repeated only when more `modules` have been imported."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 @cache

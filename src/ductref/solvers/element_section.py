@@ -26,6 +26,9 @@ class ElementSection:
         self._area = (self._stretch * self._stretch).Compile()
         curved = any(edge.curve for edge in mesh.boundary.values())
         self._wall_loads: dict[str, Array] = {}
+        self._wall_unknowns: dict[str, np.ndarray] = {}
+        self._wall_places: dict[bytes, tuple[Any, Array]] = {}
+        self._scratch = ng.GridFunction(self._space)
         self._u, self._v = self._space.TnT()
 
         self.cells, self.walls = self._space.ndof, mesh.walls
@@ -41,8 +44,9 @@ class ElementSection:
         assembled = ng.LinearForm(form).Assemble()
         return assembled.vec.FV().NumPy().copy()
 
-    def _function(self, field: Array) -> Any:
-        function = ng.GridFunction(self._space)
+    def _function(self, field: Array, *, kept: bool = False) -> Any:
+        """Unless it is `kept`, the next call overwrites it: a new one costs more than its use."""
+        function = ng.GridFunction(self._space) if kept else self._scratch
         function.vec.FV().NumPy()[:] = field
         return function
 
@@ -62,7 +66,8 @@ class ElementSection:
         return self._vector(self._area * self._function(field) * self._v * ng.dx(bonus_intorder=2))
 
     def mass(self, weight: Array) -> Form:
-        return Form(self._area * self._function(weight) * self._u * self._v * ng.dx(bonus_intorder=2))
+        density = self._area * self._function(weight, kept=True)
+        return Form(density * self._u * self._v * ng.dx(bonus_intorder=2))
 
     def square(self, field: Array) -> Array:
         function, squared = self._function(field), ng.GridFunction(self._space)
@@ -76,9 +81,11 @@ class ElementSection:
         return self._wall_loads[wall]
 
     def wall_unknowns(self, wall: str) -> np.ndarray:
-        mask, ones = self._space.GetDofs(self._along(wall)), self._function(np.ones(self.cells))
-        ng.Projector(mask, True).Project(ones.vec)
-        return ones.vec.FV().NumPy() > 0
+        if wall not in self._wall_unknowns:
+            mask, ones = self._space.GetDofs(self._along(wall)), self._function(np.ones(self.cells))
+            ng.Projector(mask, True).Project(ones.vec)
+            self._wall_unknowns[wall] = ones.vec.FV().NumPy() > 0
+        return self._wall_unknowns[wall]
 
     def wall_conduction(self, wall: str) -> Form:
         """The wall's first end is held at zero by the wall that it meets there."""
@@ -89,7 +96,9 @@ class ElementSection:
     def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
         blocks = self._triangulation.blocks
         assert blocks is not None and self._chart is not None
-        side, charted = blocks.walls[wall], self._chart.from_plane(points)
-        function, places = self._function(field), located(self._mesh, blocks, charted)
-        slope = ng.grad(function)(places)[:, 1 - side.along] / self._chart.stretch(*charted.T)
+        if (key := points.tobytes()) not in self._wall_places:
+            charted = self._chart.from_plane(points)
+            self._wall_places[key] = located(self._mesh, blocks, charted), self._chart.stretch(*charted.T)
+        side, function, (places, stretch) = blocks.walls[wall], self._function(field), self._wall_places[key]
+        slope = ng.grad(function)(places)[:, 1 - side.along] / stretch
         return function(places).ravel(), slope if side.end else -slope
