@@ -75,7 +75,7 @@ def refined_until_true(name, solve, first, patience):
 
 
 def tuned_floor(name):
-    """The quickest of the settings that reach 1e-6; for each mesh, the least order that does."""
+    """The quickest of the solves that reach 1e-6; for each mesh, the least order that does."""
     case, function = CASES[name]
     found = []
     for size, layers in itertools.product((2.0, 1.0, 0.5), range(10)):
@@ -83,11 +83,11 @@ def tuned_floor(name):
             solve = partial(getattr(ngsolve_sections, function), case, size, layers, order)
             seconds, values = timed(solve)
             if true_error(name, values) <= 1e-6:
-                found.append((timed(solve, 5)[0], f"order {order}, {layers} layers"))
+                found.append((timed(solve, 5)[0], f"order {order}, {layers} layers", solve))
                 break
-            if found and seconds > 2 * min(found)[0]:
+            if found and seconds > 2 * min(entry[0] for entry in found):
                 break
-    return min(found)
+    return min(found, key=lambda entry: entry[0])[1:]
 
 
 def main():
@@ -97,8 +97,8 @@ def main():
     args = parser.parse_args()
     print("| ours | case | our time | peer | its time | ratio | peer's mesh |\n" + "|---" * 7 + "|")
 
-    def show(engine, tolerance, name, peer, found):
-        own, (theirs, remark) = ours(name, engine, float(tolerance)), found
+    def show(engine, tolerance, name, peer, found, own=None):
+        own, (theirs, remark) = own or ours(name, engine, float(tolerance)), found
         ratio = f"{own / theirs:.1f} times its time" if own > theirs else f"{theirs / own:,.0f} times faster"
         cells = [f"`{engine}` at {tolerance}", name, f"{own:.3f} s", peer, f"{theirs:.3g} s", ratio, remark]
         print("| " + " | ".join(cells) + " |", flush=True)
@@ -112,7 +112,10 @@ def main():
         solve = partial(getattr(skfem_sections, CASES[name][1]), CASES[name][0])
         show("fe", "1e-4", name, "scikit-fem P2", refined_until_true(name, solve, 10, args.patience))
     for name in SECTIONS if "floor" in args.rows else ():
-        show("fe", "1e-6", name, "bare NGSolve", tuned_floor(name))
+        remark, solve = tuned_floor(name)
+        # In turns, since these two are close enough for the machine's drift to matter.
+        own, theirs = np.min([(ours(name, "fe", 1e-6), timed(solve, 5)[0]) for _ in range(4)], axis=0)
+        show("fe", "1e-6", name, "bare NGSolve", (theirs, remark), own)
 
 
 if __name__ == "__main__":

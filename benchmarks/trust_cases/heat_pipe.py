@@ -1,4 +1,4 @@
-"""The whole heat pipe by `fv`, with even, stepped and tapered wicks. The truth is as for the vapour core."""
+"""The whole heat pipe by `fv`, with even, stepped and tapered wicks. The truth is `fv` on finer meshes."""
 
 from . import heat_pipe_vapour
 from ._draws import spread, tolerance
@@ -44,5 +44,5 @@ def draw(rng):
 
 
 def truth(case, engine):
-    solved = heat_pipe_vapour.truth(case, engine)
+    solved = heat_pipe_vapour.refined(case, engine)
     return {name: solved[name] for name in ("capillary_limit", "conductance")}

@@ -1,9 +1,13 @@
 """The vapour core by `fv` and `boundary-layer`.
 
-The truth is the same engine, refined until its uncertainty is eight times smaller than the one on trial.
+The truth of `fv` is Taylor–Hood elements of order 8, as good as they differ from order 6. That of
+`boundary-layer`, whose equations are others, is its own march made finer.
 """
 
+from peers import ngsolve_vapour
+
 import ductref
+from ductref.cases.results import Quantity
 
 from ._draws import spread, tolerance
 
@@ -25,9 +29,27 @@ def draw(rng):
 
 
 def truth(case, engine):
-    reached = [
-        quantity.uncertainty / abs(quantity.value)
-        for quantity in ductref.solve(case, engine).quantities.values()
-        if quantity.value and quantity.uncertainty
-    ]
-    return ductref.solve(case | {"tolerance": max(reached, default=1e-3) / 8}, engine).quantities
+    if engine != "fv":
+        return refined(case, engine)
+    try:
+        *_, rough, fine = ngsolve_vapour.solve(case)
+    except ngsolve_vapour.NoFlow:
+        return {}
+    return {
+        name: Quantity.of(value, abs(value - rough[name]))
+        for name, value in fine.items()
+        if None not in (value, rough[name])
+    }
+
+
+def refined(case, engine):
+    """The same engine at a hundredth of the uncertainty on trial; near its caps, at an eighth."""
+    reached = max(
+        (
+            quantity.uncertainty / abs(quantity.value)
+            for quantity in ductref.solve(case, engine).quantities.values()
+            if quantity.value and quantity.uncertainty
+        ),
+        default=1e-3,
+    )
+    return ductref.solve(case | {"tolerance": min(max(reached / 100, 2e-6), reached / 8)}, engine).quantities

@@ -34,6 +34,18 @@ def test_it_agrees_with_hp_finite_elements(reversed_flow):
 
 
 @pytest.mark.slow
+def test_uneven_zones_agree_with_taylor_hood_elements():
+    from peers import ngsolve_vapour
+
+    result = vapour(6, (8, 3, 12), tolerance=1e-4)
+    *_, rough, fine = ngsolve_vapour.solve(result.case)
+    for name, truth in fine.items():
+        assert abs(truth - rough[name]) < 2e-5 * truth
+        assert_holds(result.quantities[name], truth, abs(truth - rough[name]))
+        assert observed_order(result, name, truth) == pytest.approx(2, abs=0.3)
+
+
+@pytest.mark.slow
 def test_a_long_uneven_pipe_follows_the_boundary_layer_equations():
     """These differ from the full ones by a few (R/L)², and share no code with them."""
     full, slender = (
