@@ -11,7 +11,7 @@ def with_uncertainty(value: float | None, uncertainty: float | None) -> tuple[st
     if not uncertainty:
         return (f"{value:.4g}", "") if uncertainty is None else (f"{value:.12g}", "0")
     place = Decimal(1).scaleb(math.floor(math.log10(uncertainty)) - 1)
-    place = max(place, Decimal(1).scaleb(Decimal(value).adjusted() - 16))
+    place = max(place, Decimal(1).scaleb(Decimal(value).adjusted() - 11))  # twelve digits at most
     rounded = Decimal(value).quantize(place)
     bar = (Decimal(uncertainty) + abs(rounded - Decimal(value))).quantize(place, ROUND_CEILING)
     style = "f" if Decimal("1e-13") <= place <= 1 else "e"
