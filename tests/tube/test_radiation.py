@@ -9,7 +9,7 @@ from accuracy import assert_holds
 
 import ductref
 from ductref.cases.base import parse_case
-from ductref.solvers.tube import newton, readings
+from ductref.solvers.tube import dissection, newton, readings
 from ductref.solvers.tube.equations import Equations
 from ductref.solvers.tube.far_field import plan
 
@@ -97,6 +97,12 @@ def test_the_transform_agrees_in_the_corners_of_the_range(change, first):
     assert fv.converged and gitt.converged and fv.diagnostics["energy_balance"] < 1e-6
     for name, other in gitt.quantities.items():
         assert_holds(fv.quantities[name], other.value, np.array(other.uncertainty))
+
+
+def test_the_order_of_elimination_changes_no_value(monkeypatch):
+    plain = nusselt(GAS)
+    monkeypatch.setattr(dissection, "_LEAST_UNKNOWNS", 0)
+    assert nusselt(GAS) == pytest.approx(plain, rel=1e-9)
 
 
 def test_newtons_failure_is_said(monkeypatch):

@@ -12,9 +12,10 @@ from ductref.errors import SolverError
 Solve = Callable[[Array], Array]
 
 
-def factorise(matrix: sparse.sparray, *, definite: bool) -> Solve:
+def factorise(matrix: sparse.sparray, *, definite: bool, reorder: bool = True) -> Solve:
     """A symmetric positive `definite` matrix needs no pivoting, which keeps a fill-reducing order."""
-    symmetric = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
+    order = "MMD_AT_PLUS_A" if reorder else "NATURAL"
+    symmetric = {"permc_spec": order, "diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
     try:
         # The small supernodes of plane meshes go a quarter faster in narrow panels.
         return splu(sparse.csc_array(matrix), relax=1, panel_size=4, **(symmetric if definite else {})).solve

@@ -1,5 +1,6 @@
 """Engine `fv` for the tube."""
 
+import gc
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -18,6 +19,7 @@ from ductref.solvers.tube.rings import velocity_error
 from ductref.solvers.uncertainty import Estimate, propagate
 
 MAX_CELLS = {False: 300_000, True: 130_000}  # without and with radiation: each stays under 1 GB
+_LARGE = 20_000
 _NUSSELT_FLOOR = 1e-3  # times the tolerance
 _THIRD_ORDER = 2e-4  # a tenth of the usual size of that term
 _PROFILE_POINTS = 60
@@ -30,7 +32,10 @@ def solve(case: Tube) -> Solution:
 
     def solve_level(multiplier: int) -> Level:
         nonlocal state
-        state = solve_equations(Equations(case, layout, multiplier), 1e-4 * case.tolerance, state)
+        equations = Equations(case, layout, multiplier)
+        if len(equations.volume) > _LARGE:
+            gc.collect()  # FiPy's meshes refer to themselves, and the factors need their room
+        state = solve_equations(equations, 1e-4 * case.tolerance, state)
         return _level(case, layout, state)
 
     derive = partial(_quantities, case, layout)

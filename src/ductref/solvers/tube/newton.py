@@ -7,7 +7,7 @@ from scipy.interpolate import make_interp_spline
 
 from ductref.cases.fields import Array
 from ductref.errors import SolverError
-from ductref.solvers.linear import factorise
+from ductref.solvers.tube.dissection import factorise_grid
 from ductref.solvers.tube.equations import Equations
 
 _MOST_FACTORISATIONS = 25
@@ -48,8 +48,7 @@ def _newton(equations: Equations, unknowns: Array, excess: float, accuracy: floa
     """A factorisation is kept for as long as it halves the change."""
     change, accuracy = np.inf, min(accuracy, _ROUND_OFF)
     for count in range(1, _MOST_FACTORISATIONS + 1):
-        # Not symmetric, but its diagonal is strong enough to do without pivoting.
-        solve = factorise(equations.jacobian(unknowns, excess), definite=True)
+        solve = factorise_grid(equations.jacobian(unknowns, excess), equations.shape)
         before, nearly = np.inf, change <= _ROUND_OFF
         while True:
             step = solve(equations.residual(unknowns, excess).ravel()).reshape(unknowns.shape)
@@ -63,6 +62,7 @@ def _newton(equations: Equations, unknowns: Array, excess: float, accuracy: floa
                 break
         if nearly or np.isnan(size) or not equations.case.radiates:
             return State(equations, unknowns, max(size, change) if size == size else np.inf, count)
+        del solve  # or two sets of factors would be held at once
     return State(equations, unknowns, np.inf, count)
 
 

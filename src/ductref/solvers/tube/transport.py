@@ -13,7 +13,7 @@ from scipy import sparse
 from ductref.cases.fields import Array
 from ductref.meshes.blocks import BlockMesh
 from ductref.solvers.conductances import Conductances
-from ductref.solvers.fipy_terms import FipyMesh, assemble, fipy, variable
+from ductref.solvers.fipy_terms import FipyMesh, assemble, diffusion_matrix, fipy, variable
 from ductref.solvers.tube.far_field import Envelope
 
 
@@ -53,8 +53,8 @@ class Operators:
             axial = self._axial_conduction * envelope(x)[self._column]
             radial = 4 * np.append(means, 0)[self._column]
             coefficient = self._radius * np.where(self._across, axial, radial)
-            term = fipy.DiffusionTerm(coeff=fipy.FaceVariable(mesh=self._mesh, value=coefficient))
-            self._diffusions[envelope] = assemble(term, variable(self._mesh))[0]
+            faces = fipy.FaceVariable(mesh=self._mesh, value=coefficient)
+            self._diffusions[envelope] = diffusion_matrix(self._mesh, faces)
         diffusion = self._diffusions[envelope]
         # Conduction down the envelope's own slope acts as one more velocity.
         speed = np.outer(envelope(x[1:]), velocity) + self._axial_conduction * envelope.fall(x[1:])[:, None]
