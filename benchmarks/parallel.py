@@ -1,6 +1,6 @@
 """How much faster is a campaign on local workers than a serial loop over the same cases?
 
-    python benchmarks/parallel.py [--cases N] [--workers W]
+    python benchmarks/parallel.py [--cases N] [--workers W] [--rounds R]
 
 Each side is a fresh process, timed from start to end, and keeps every case in a new store.
 The ratio of wall times needs an otherwise idle machine.
@@ -8,6 +8,7 @@ The ratio of wall times needs an otherwise idle machine.
 
 import argparse
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -41,23 +42,31 @@ def timed(*arguments):
     return wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--cases", type=int, default=256)
-    parser.add_argument("--workers", type=int, default=2)
-    options = parser.parse_args()
+def both_ways(cases, workers):
     with tempfile.TemporaryDirectory() as folder:
         campaign, one, many = (Path(folder, name) for name in ("campaign.toml", "serial", "parallel"))
-        campaign.write_text(CAMPAIGN.format(cases=options.cases))
+        campaign.write_text(CAMPAIGN.format(cases=cases))
         serial = timed("-c", LOOP, campaign, one)
-        parallel = timed("-m", "ductref", "run", campaign, "--store", many, "--workers", options.workers)
+        parallel = timed("-m", "ductref", "run", campaign, "--store", many, "--workers", workers)
         first, second = (ductref.open_store(s, all_cases=True).drop_vars("seconds") for s in (one, many))
-    print(f"{options.cases} finned annuli at 1e-4")
-    for name, (wall, cpu) in (("serial loop", serial), (f"{options.workers} workers", parallel)):
-        print(f"{name:12} {wall:7.1f} s, CPU {cpu:7.1f} s")
-    print(f"{serial[0] / parallel[0]:.2f} times faster, for {parallel[1] / serial[1]:.2f} times the CPU")
     if not first.identical(second):
         sys.exit("the two stores differ")
+    return serial, parallel
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--cases", type=int, default=512)
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    ratios = []
+    for _ in range(options.rounds):
+        (serial, its_cpu), (wall, cpu) = both_ways(options.cases, options.workers)
+        ratios.append(serial / wall)
+        print(f"serial loop {serial:.1f} s; {options.workers} workers {wall:.1f} s", end=": ")
+        print(f"{ratios[-1]:.2f} times faster, for {cpu / its_cpu:.2f} times the CPU", flush=True)
+    print(f"median, for {options.cases} finned annuli at 1e-4: {statistics.median(ratios):.2f} times faster")
 
 
 if __name__ == "__main__":

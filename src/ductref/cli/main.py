@@ -1,5 +1,7 @@
 """The `ductref` program. Commands import what they need when they run, so that it starts at once."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -32,6 +34,7 @@ def _root(version: bool = typer.Option(False, "--version", help="Print the versi
 def main(arguments: list[str] | None = None) -> None:
     # Solves use one thread; idle BLAS threads would only spin and slow the imports.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # collecting the libraries' objects would only delay the exit
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # ± and θ, on a terminal that lacks them
     try:

@@ -75,13 +75,15 @@ def run_jobs(
             _solve_here(backlog, store, go_on)
             return tally
 
-        from ductref.distributed.dispatch import Dispatcher
-
         tend = None
         if client is None and launch is not None:
             client, tend = stack.enter_context(launch(len(waiting)))
         elif client is None:
-            client = stack.enter_context(local_client(min(workers or cores(), len(waiting))))
+            first, count = jobs[waiting[0]], min(workers or cores(), len(waiting))
+            client = stack.enter_context(local_client(count, first.case.engines[first.engine].entry))
+
+        from ductref.distributed.dispatch import Dispatcher
+
         Dispatcher(client, backlog, store, limits or Limits()).run(go_on, tend)
     return tally
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
+from ductref.distributed.solver_process import Solver
 from ductref.distributed.store import MARKER, Store
-from ductref.distributed.worker import stop_solvers
+from ductref.distributed.worker import lend_solvers, stop_solvers
 from ductref.errors import InputError
 from ductref.version import __version__
 
@@ -36,21 +37,27 @@ def cores() -> int:
 
 
 @contextmanager
-def local_client(workers: int | None = None) -> Iterator["Client"]:
+def local_client(workers: int | None = None, entry: str = "") -> Iterator["Client"]:
     """A cluster with so many solver processes; by default, one a core.
 
     Scheduler and worker live in this process, so that no port takes tasks from other users.
+    Given an engine's `entry`, the solvers start at once, and import it while Dask starts.
     """
-    import dask
-    from distributed import Client, LocalCluster
-    from distributed.comm import inproc
-
-    inproc.global_manager._ip = LOOPBACK  # only a label, for which Dask would look up a route outward
+    workers = workers or cores()
     with ExitStack() as stack:
+        early = [Solver(entry) for _ in range(workers if entry else 0)]
+        for solver in early:
+            stack.callback(solver.stop)
+
+        import dask
+        from distributed import Client, LocalCluster
+        from distributed.comm import inproc
+
+        inproc.global_manager._ip = LOOPBACK  # only a label, for which Dask would look up a route outward
         with dask.config.set(NO_DIAGNOSTICS | {"distributed.scheduler.worker-ttl": None}):
             cluster = LocalCluster(
                 n_workers=1,
-                threads_per_worker=workers or cores(),
+                threads_per_worker=workers,
                 processes=False,
                 protocol="inproc://",
                 memory_limit=0,
@@ -60,6 +67,7 @@ def local_client(workers: int | None = None) -> Iterator["Client"]:
                 silence_logs=logging.CRITICAL,
             )
             for worker in cluster.workers.values():
+                lend_solvers(worker, early)
                 stack.callback(stop_solvers, worker)
             stack.enter_context(cluster)
             client = Client(cluster, set_as_default=False)

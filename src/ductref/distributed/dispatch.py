@@ -21,7 +21,7 @@ from ductref.distributed.worker import solve_batch
 from ductref.errors import InputError, SolverError
 from ductref.version import __version__
 
-TASK_SECONDS = 0.5  # quick cases travel in batches that last about this long
+TASK_SECONDS = 1.0  # quick cases travel in batches that last about this long
 TASKS_A_SECOND = 50  # and on a large cluster in longer ones, to spare the scheduler
 LARGEST_BATCH = 100
 CENSUS_SECONDS = 2.0

@@ -24,6 +24,8 @@ POLL_SECONDS = 0.1
 CRASH_TRIES = 3  # a crash often has its cause outside the case
 LIMIT_TRIES = 2
 
+# glibc would hand each case's arrays back to the system, and the next case would fault them in again.
+_KEEP_HEAP = {"MALLOC_TOP_PAD_": str(32 * 2**20), "MALLOC_MMAP_THRESHOLD_": str(16 * 2**20)}
 _ENDED = object()
 
 
@@ -48,16 +50,17 @@ class Unwanted(Exception):
 
 
 class Solver:
-    """A process that solves one case after another."""
+    """A process that solves one case after another. It first imports the engine at `entry`."""
 
-    def __init__(self) -> None:
+    def __init__(self, entry: str = "") -> None:
         # A plain subprocess, since multiprocessing would run the user's script again.
         threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from ductref.distributed.solving import serve; serve()"],
+            [sys.executable, "-P", "-c", "from ductref.distributed.solving import serve; serve()", entry],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | threads | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={**_KEEP_HEAP, **os.environ, **threads, **paths},
             process_group=0 if os.name == "posix" else None,  # Ctrl-C is for the driver to handle
         )
         self.ready = False

@@ -8,6 +8,7 @@ import signal
 import sys
 import threading
 from contextlib import suppress
+from pkgutil import resolve_name
 from typing import BinaryIO
 
 from ductref.cases.jobs import Job
@@ -58,6 +59,8 @@ def serve() -> None:
     os.dup2(2, 1)  # whatever a library prints must not pass for a reply
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(os.fdopen(os.dup(0), "rb"), requests), daemon=True).start()
+    with suppress(Exception, SystemExit):  # the first case will meet any fault again, and report it
+        resolve_name(sys.argv[1])
     reply: Outcome | InputError | None = None  # the first says that we are ready
     while True:
         try:

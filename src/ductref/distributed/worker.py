@@ -21,6 +21,7 @@ from ductref.version import __version__
 
 _own = threading.local()
 _started: "weakref.WeakKeyDictionary[Solver, object]" = weakref.WeakKeyDictionary()
+_spare: "weakref.WeakKeyDictionary[object, list[Solver]]" = weakref.WeakKeyDictionary()
 _started_lock = threading.Lock()
 
 
@@ -55,6 +56,19 @@ def solve_batch(version: str, batch: bytes) -> tuple[list[Outcome | None], float
     return outcomes, time.monotonic() - start
 
 
+def lend_solvers(worker: object, solvers: list[Solver]) -> None:
+    """Those that were started before the worker was."""
+    with _started_lock:
+        _spare[worker] = list(solvers)
+
+
+def _new_solver(worker: object) -> Solver:
+    with _started_lock:
+        solver = spare.pop() if (spare := _spare.get(worker)) else Solver()
+        _started[solver] = worker
+    return solver
+
+
 def stop_solvers(worker: object) -> None:
     with _started_lock:
         solvers = [solver for solver, owner in _started.items() if owner is worker]
@@ -73,9 +87,7 @@ def _solve(job: Job, store: Store, limits: Limits, wanted: Callable[[], bool], w
     tries = 0
     while wanted():
         if getattr(_own, "solver", None) is None or _own.solver.process.poll() is not None:
-            _own.solver = Solver()
-            with _started_lock:
-                _started[_own.solver] = worker
+            _own.solver = _new_solver(worker)
         try:
             return _own.solver.solve(job, store, limits, wanted)
         except Unwanted:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ductref.cases.fields import Array, Fields, Indices
-from ductref.cases.sampling import barycentric
+from ductref.cases.sampling import barycentric, interpolation
 from ductref.meshes.blocks import Blocks
 from ductref.meshes.lattices import subdivide
 from ductref.meshes.triangulation import Triangulation
@@ -15,14 +16,17 @@ from ductref.solvers.field_errors import largest_nearby
 from ductref.solvers.ngsolve_meshes import ngsolve as ng
 
 _NODES = 12_000  # about as many are kept
+# The middles of a triangle's sides; just inside those of two sides of a quadrilateral, and its centre.
+_IN_TRIANGLE = np.array([[1, 1, 0], [0, 1, 1], [1, 0, 1]]) / 2
+_IN_QUADRILATERAL = np.array([[49, 49, 1, 1], [1, 49, 49, 1], [25, 25, 25, 25]]) / 100
 
 
 @dataclass(frozen=True)
 class _Probes:
-    """The middles of each linear cell's sides. At its centre alone, a saddle's errors would cancel."""
+    """Three points of each linear cell. At its centre alone, a saddle's errors would cancel."""
 
     places: Any
-    shares: Array  # (cells, probes, corners): how the cell interpolates there
+    sampling: sparse.csr_array  # from the nodes to those points
     centres: Any
 
 
@@ -52,9 +56,8 @@ def element_fields(
             nodal[:, walls[wall]] = 0.0
         error = np.zeros_like(nodal)
         for row, linear, found in zip(np.atleast_2d(rows), nodal, error, strict=True):
-            between = np.einsum("cpn,cn->cp", probes.shares, linear[frame.cells])
-            missed = np.abs(evaluate(row, probes.places).reshape(between.shape) - between)
-            by_cell = 1.5 * missed.sum(axis=1) + np.abs(evaluate(row * highest, probes.centres))
+            missed = np.abs(evaluate(row, probes.places) - probes.sampling @ linear).reshape(-1, 3)
+            by_cell = 2 * missed.max(axis=1) + np.abs(evaluate(row * highest, probes.centres))
             np.maximum.at(found, frame.cells.ravel(), np.repeat(by_cell, frame.cells.shape[1]))
         shape = (*rows.shape[:-1], -1)
         values[name], errors[name] = nodal.reshape(shape), largest_nearby(frame, error).reshape(shape)
@@ -79,13 +82,11 @@ def _on_grid(mesh: Triangulation, converted: Any, order: int) -> _Linear:
     blocks = mesh.blocks
     assert blocks is not None
     grid = blocks.mesh(int(np.clip(np.sqrt(_NODES / blocks.cell_count(1)), order, 48)))
-    corners, shares = grid.points[grid.quads], _middles(4)[:2]
-    at_nodes, sides, centres = (
-        located(converted, blocks, x)
-        for x in (grid.points, (shares @ corners).reshape(-1, 2), corners.mean(axis=1))
-    )
-    probes = _Probes(sides, np.broadcast_to(shares, (len(corners), 2, 4)), centres)
-    return grid.fields({}), at_nodes, probes, dict(grid.walls)
+    frame, corners = grid.fields({}), grid.points[grid.quads]
+    inside = (_IN_QUADRILATERAL @ corners).reshape(-1, 2)
+    at_nodes, places, centres = (located(converted, blocks, x) for x in (grid.points, inside, inside[2::3]))
+    sampling, _ = interpolation(frame, blocks.chart.to_plane(inside) if blocks.chart else inside)
+    return frame, at_nodes, _Probes(places, sampling, centres), dict(grid.walls)
 
 
 def _on_lattice(mesh: Triangulation, converted: Any, order: int) -> _Linear:
@@ -98,12 +99,10 @@ def _on_lattice(mesh: Triangulation, converted: Any, order: int) -> _Linear:
     position, corners = ng.CF((ng.x, ng.y)), lattice.shares[lattice.pattern]
     at_nodes = places(lattice.shares)[np.unique(lattice.nodes, return_index=True)[1]]
     frame = Fields(position(at_nodes), lattice.triangles, {}, mirrors=mesh.mirrors)
-    sides = places((_middles(3) @ corners).reshape(-1, 3))
+    sides = places((_IN_TRIANGLE @ corners).reshape(-1, 3))
     # In a curved element, these lie off the straight sides.
     shares = barycentric(frame.points[frame.cells][:, None], position(sides).reshape(-1, 3, 2))
-    shares = np.where(np.abs(shares).max(axis=2, keepdims=True) < 2, shares, _middles(3))  # round-off
-    return frame, at_nodes, _Probes(sides, shares, places(corners.mean(axis=1))), lattice.walls
-
-
-def _middles(corners: int) -> Array:
-    return (np.eye(corners) + np.roll(np.eye(corners), 1, axis=1)) / 2
+    shares = np.where(np.abs(shares).max(axis=2, keepdims=True) < 2, shares, _IN_TRIANGLE)  # round-off
+    nodes, starts = np.repeat(frame.cells, 3, axis=0).ravel(), np.arange(0, shares.size + 1, 3)
+    sampling = sparse.csr_array((shares.ravel(), nodes, starts))
+    return frame, at_nodes, _Probes(sides, sampling, places(corners.mean(axis=1))), lattice.walls

@@ -1,4 +1,4 @@
-"""Nested dissection of the tube's grid, which on large meshes factorises a third faster than minimum degree."""
+"""Nested dissection of the tube's grid: on large meshes it factorises a third faster than minimum degree."""
 
 import numpy as np
 from scipy import sparse
