@@ -3,17 +3,18 @@
     python benchmarks/parallel.py [--cases N] [--workers W] [--rounds R]
 
 Each side is a fresh process, timed from start to end, and keeps every case in a new store.
-The ratio of wall times needs an otherwise idle machine.
+The ratio of wall times needs an otherwise idle machine. Plain loops side by side, each with its share
+of the cases, show the most that the machine gives.
 """
 
 import argparse
-import resource
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+
+import numpy as np
 
 import ductref
 
@@ -27,46 +28,48 @@ fins = [2, 32]
 LOOP = """import sys, ductref
 from ductref.api.campaign_files import read_campaign
 from ductref.cases.sweeps import expand
-for case in expand(read_campaign(sys.argv[1])).cases:
+for case in list(expand(read_campaign(sys.argv[1])).cases)[int(sys.argv[3]) :: int(sys.argv[4])]:
     ductref.solve(case.to_dict(), store=sys.argv[2])
 """
 
 
-def timed(*arguments):
-    """Wall and CPU seconds."""
-    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    ran = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True)
-    wall, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
-    if ran.returncode:
-        sys.exit(ran.stdout + ran.stderr)
-    return wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+def timed(*commands):
+    """The wall time of Python commands that run at once."""
+    start = time.perf_counter()
+    running = [subprocess.Popen([sys.executable, *map(str, c)], stdout=subprocess.DEVNULL) for c in commands]
+    if {process.wait() for process in running} != {0}:
+        sys.exit("a run failed")
+    return time.perf_counter() - start
 
 
-def both_ways(cases, workers):
+def one_round(cases, workers):
     with tempfile.TemporaryDirectory() as folder:
-        campaign, one, many = (Path(folder, name) for name in ("campaign.toml", "serial", "parallel"))
+        campaign, one, many, split = (Path(folder, name) for name in ("campaign.toml", "a", "b", "c"))
         campaign.write_text(CAMPAIGN.format(cases=cases))
-        serial = timed("-c", LOOP, campaign, one)
-        parallel = timed("-m", "ductref", "run", campaign, "--store", many, "--workers", workers)
+        serial = timed(["-c", LOOP, campaign, one, 0, 1])
+        parallel = timed(["-m", "ductref", "run", campaign, "--store", many, "--workers", workers])
+        loops = timed(*(["-c", LOOP, campaign, split, k, workers] for k in range(workers)))
         first, second = (ductref.open_store(s, all_cases=True).drop_vars("seconds") for s in (one, many))
     if not first.identical(second):
         sys.exit("the two stores differ")
-    return serial, parallel
+    print(
+        f"serial loop {serial:.1f} s; campaign {parallel:.1f} s; loops side by side {loops:.1f} s", flush=True
+    )
+    return serial, parallel, loops
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--cases", type=int, default=512)
+    parser.add_argument("--cases", type=int, default=1024)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
-    ratios = []
-    for _ in range(options.rounds):
-        (serial, its_cpu), (wall, cpu) = both_ways(options.cases, options.workers)
-        ratios.append(serial / wall)
-        print(f"serial loop {serial:.1f} s; {options.workers} workers {wall:.1f} s", end=": ")
-        print(f"{ratios[-1]:.2f} times faster, for {cpu / its_cpu:.2f} times the CPU", flush=True)
-    print(f"median, for {options.cases} finned annuli at 1e-4: {statistics.median(ratios):.2f} times faster")
+    serial, parallel, loops = np.sum(
+        [one_round(options.cases, options.workers) for _ in range(options.rounds)], 0
+    )
+    print(
+        f"the campaign is {serial / parallel:.2f} times faster, and loops side by side {serial / loops:.2f}"
+    )
 
 
 if __name__ == "__main__":
