@@ -9,11 +9,10 @@ from scipy import linalg
 
 from .cases import L_AREA, L_DIAMETER, L_PERIMETER, fin_geometry, sector_geometry
 
-ng.SetNumThreads(1)
-
 
 def space_on(corners, sides, singular, size, layers, order):
     """Each side is (name, None), or (name, the control point of an arc)."""
+    ng.SetNumThreads(1)  # each time, since ductref gives NGSolve its default back
     geometry = SplineGeometry()
     points = [geometry.AppendPoint(*corner, hpref=int(k in singular)) for k, corner in enumerate(corners)]
     for a, b, (name, control) in zip(points, points[1:] + points[:1], sides, strict=True):

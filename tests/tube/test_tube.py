@@ -120,6 +120,14 @@ def test_velosos_tables_hold_but_three_belong_to_an_infinite_peclet_number(cli, 
     assert audit("--select", "table=3.2", "--set", "peclet=inf")["agrees"] == 7
 
 
+@pytest.mark.parametrize("engine", ["fv", "gitt"])
+def test_a_case_beyond_floating_point_fails_in_one_line(cli, case_file, engine):
+    ran = cli(
+        "solve", case_file(TUBE | {"peclet": 20, "stations": [1e6], "biot": 1e-300}), "--engine", engine
+    )
+    assert ran.status == 1 and ran.err.count("\n") == 1 and not ran.out
+
+
 @pytest.mark.parametrize(
     ("change", "engine", "words"),
     [

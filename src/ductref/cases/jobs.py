@@ -11,7 +11,7 @@ from typing import Any
 
 from ductref.cases.base import Case
 from ductref.cases.results import Result
-from ductref.errors import InputError
+from ductref.errors import InputError, SolverError
 from ductref.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "fipy", "gmsh", "meshio", "ngsolve", "CoolProp")
@@ -49,11 +49,16 @@ class Job:
         return f"{self.key}-{self.case.tolerance!r}"
 
     def solve(self) -> Result:
+        from numpy.linalg import LinAlgError
+
         engine = resolve_name(self.case.engines[self.engine].entry)
         start = time.perf_counter()
         # One thread gives the same digits on every worker, and sparse solves gain nothing from more.
         with _thread_pools(len(sys.modules)).limit(limits=1):
-            solution = engine(self.case)
+            try:
+                solution = engine(self.case)
+            except (OverflowError, LinAlgError) as error:
+                raise SolverError(f"this case is too extreme for floating point: {error}") from error
         seconds = time.perf_counter() - start
         versions = {"ductref": __version__} | {n: _version(n) for n in _LIBRARIES if n in sys.modules}
         return Result(

@@ -9,6 +9,12 @@ from pydantic import Field, model_validator
 from ductref.cases.base import Case, Engine
 from ductref.errors import InputError
 
+_LEAST, _MOST = 1e-12, 1e12  # only to keep products of these numbers finite
+
+
+def _measure(description: str) -> Any:
+    return Field(ge=_LEAST, le=_MOST, description=description)
+
 
 class TubeBank(Case):
     """A bank of tubes in cross-flow, with laminar thermal entry in each; rated or sized, in SI units."""
@@ -30,17 +36,21 @@ class TubeBank(Case):
     columns: int = Field(ge=1, le=1000, description="columns that the outer stream crosses")
     tubes: int = Field(ge=1, le=1_000_000, description="tubes in each column")
     passes: int = Field(1, ge=1, le=100, description="times that the outer stream crosses the bank")
-    inner_diameter: float = Field(gt=0, description="m")
-    outer_diameter: float = Field(gt=0, description="m")
-    length: float | None = Field(None, gt=0, description="m, of each tube; leave it out to size the bank")
-    wall_conductivity: float = Field(gt=0, description="W/(m K)")
-    film_coefficient: float = Field(gt=0, description="W/(m² K), outside the tubes")
-    inner_conductivity: float = Field(gt=0, description="W/(m K), of the inner fluid")
-    inner_capacity_rate: float = Field(gt=0, description="W/K, of the whole inner stream")
-    outer_capacity_rate: float = Field(gt=0, description="W/K, of the whole outer stream")
-    inner_inlet_temperature: float = Field(gt=0, description="K")
-    outer_inlet_temperature: float = Field(gt=0, description="K")
-    inner_outlet_temperature: float | None = Field(None, gt=0, description="K; in place of length, to size")
+    inner_diameter: float = _measure("m")
+    outer_diameter: float = _measure("m")
+    length: float | None = Field(
+        None, ge=_LEAST, le=_MOST, description="m, of each tube; leave it out to size the bank"
+    )
+    wall_conductivity: float = _measure("W/(m K)")
+    film_coefficient: float = _measure("W/(m² K), outside the tubes")
+    inner_conductivity: float = _measure("W/(m K), of the inner fluid")
+    inner_capacity_rate: float = _measure("W/K, of the whole inner stream")
+    outer_capacity_rate: float = _measure("W/K, of the whole outer stream")
+    inner_inlet_temperature: float = _measure("K")
+    outer_inlet_temperature: float = _measure("K")
+    inner_outlet_temperature: float | None = Field(
+        None, ge=_LEAST, le=_MOST, description="K; in place of length, to size"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -56,4 +56,4 @@ def refine_hp(
 
 def _first_order(base: Triangulation, tolerance: float) -> int:
     """An order gains about a digit, so on a coarse mesh the lowest would play no part in a tight result."""
-    return 2 if len(base.triangles) > 100 else int(np.clip(round(-np.log10(tolerance)) - 3, 2, 5))
+    return 2 if len(base.triangles) > 100 else int(np.clip(round(-np.log10(tolerance)) - 2, 2, 6))

@@ -1,0 +1,33 @@
+"""The manual's links, and what the README shows."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_files_exist(page):
+    text = page.read_text()
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / path if path else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), (path, anchor)
+    for path in re.findall(r"\b(?:examples|benchmarks|scripts)/[\w./-]*\w", text):
+        assert (ROOT / path).exists(), path
+
+
+def test_the_readme_shows_the_examples_as_they_are(cli):
+    readme = (ROOT / "README.md").read_text()
+    for name in ("newcomer.py", "finned-annulus.toml"):
+        assert (ROOT / "examples" / name).read_text() in readme
+    shown = re.findall(r"(?m)^\w+ +[\d.]+ +± [\d.]+$", readme)
+    printed = cli("solve", ROOT / "examples" / "finned-annulus.toml").out.splitlines()
+    assert shown and set(shown) <= set(printed)
