@@ -48,7 +48,11 @@ def draw_shape(rng):
             "holes": [star(rng, 4, 0.1, 0.4)],
         },
     ]
-    case = {"problem": "duct"} | rng.choice(shapes)
+    return with_heating(rng, rng.choice(shapes))
+
+
+def with_heating(rng, shape):
+    case = {"problem": "duct"} | shape
     walls = parse_case(case).walls
     if len(walls) > 1 and rng.random() < 0.3:
         case["heated"] = rng.sample(walls, rng.randint(1, len(walls) - 1))
@@ -57,8 +61,8 @@ def draw_shape(rng):
     return case
 
 
-def draw(rng):
-    case, engine = draw_shape(rng), rng.choice(["fv", "fe"])
+def draw(rng, shape=draw_shape):
+    case, engine = shape(rng), rng.choice(["fv", "fe"])
     best = {"fv": 1e-6 if parse_case(case).is_orthogonal else 1e-4, "fe": 1e-8}[engine]
     return case | {"tolerance": tolerance(rng, min(100 * best, 1e-4) if "stations" in case else best)}, engine
 

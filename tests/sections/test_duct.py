@@ -84,6 +84,34 @@ def test_the_engines_agree_on_hard_shapes(case):
     assert_agree(solve(case, "fv", tolerance=1e-3), solve(case, "fe", tolerance=1e-5))
 
 
+@pytest.mark.parametrize("engine", ["fv", "fe"])
+@pytest.mark.parametrize("eccentricity", [0.05, 0.4, 0.95])
+def test_the_mode_in_a_narrow_eccentric_gap_is_that_of_its_widest_place(engine, eccentricity):
+    plates = solve({"shape": "parallel-plates"}, "exact").quantities["nu_T"].value
+    limit = plates * (1 + 1.5 * eccentricity**2) / (1 + eccentricity) ** 4
+    case = {"shape": "annulus", "eccentricity": eccentricity, "tolerance": 1e-6 if engine == "fe" else 1e-4}
+    excess = [
+        solve(case, engine, radius_ratio=1 - gap).quantities["nu_T"].value - limit for gap in (1e-2, 1e-3)
+    ]
+    assert excess[0] / excess[1] == pytest.approx(10, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("case", "engine", "tolerance"),
+    [
+        ({"shape": "annulus", "radius_ratio": 0.99, "eccentricity": 0.943}, "fe", 1e-3),  # a narrow mode
+        ({"shape": "rectangle", "aspect_ratio": 0.001}, "fv", 1e-2),  # crowded modes
+        (
+            {"shape": "isosceles-triangle", "angle": 115.9, "stations": [6.493e-4, 1]},
+            "fv",
+            1e-4,
+        ),  # cancelling
+    ],
+)
+def test_uncertainties_hold_where_coarse_levels_agree_too_well(case, engine, tolerance):
+    assert_agree(solve(case, engine, tolerance=tolerance), solve(case, "fe", tolerance=1e-7))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100))
 def test_the_engines_agree_on_random_shapes(seed):

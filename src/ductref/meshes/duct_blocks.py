@@ -71,6 +71,9 @@ def _eccentric(case: Duct, layer: float, whole: bool) -> Blocks:
     pole = -math.log(max(chart.offset, 1e-300))
     scale = layer * min(-inner, 1.5)
     foci = (Focus(inner, scale, 1, 1.3), Focus(0, min(scale, layer * pole), 1, 2))
-    angular = Axis((0.0, math.pi * (1 + whole)), (Focus(math.pi, min(pole, 2) / 2, 1, 2),), spacing=1.5)
+    # In a narrow gap, the slowest mode of temperature lives within about this angle of the widest place.
+    mode = min(1.0, math.sqrt(1 - case.radius_ratio) / case.eccentricity**0.25)
+    widest = Focus(math.pi, mode * min(pole, 2) / 2, 1, 2)
+    angular = Axis((0.0, math.pi * (1 + whole)), (widest,), spacing=1.5)
     walls = {"inner": Side("left"), "outer": Side("right")}
     return Blocks((Axis((inner, 0.0), foci, -inner), angular), walls, 0.0, int(not whole), chart.offset)

@@ -55,7 +55,7 @@ def find_modes(
     measure: Callable[[Modes], Array],
     accuracy: float,
 ) -> tuple[Modes, Array]:
-    """Grow the space until `measure` settles to `accuracy`; return its last relative change too.
+    """Grow the space until `measure` settles to `accuracy`; return a bound on its relative error too.
 
     `capacity` is the mass matrix of u/u_m, `shifted(s)` is `diffusion` plus s times it, and `fastest`
     is the highest rate that matters.
@@ -76,6 +76,8 @@ def find_modes(
         change = np.abs(values / previous - 1)
         # The error is below the change only if the changes fall fast; otherwise ask for more of both.
         if np.max(change) <= accuracy and np.max(before) <= max(100 * accuracy, 1e4 * np.max(change)):
+            # Where rates crowd together, many small changes are still to come.
+            change = change * np.clip(10 * np.max(change) / max(np.max(before), 1e-300), 1, 10)
             break
         if rounds % 3 == 0 and (drop := 1 - modes.rates[0] / slowest) > accuracy / 10:
             # In a flat duct the slowest rates crowd together: a pole just below them tells them apart.

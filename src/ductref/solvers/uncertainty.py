@@ -13,6 +13,7 @@ LEAST_LEVELS = 4
 ROUND_OFF = 1e-13  # relative: no value is claimed to be better
 _SAFETY = 2.0  # on the steps between extrapolants, where the order is confirmed
 _WIDE_SAFETY = 3.0  # Eça and Hoekstra's, outside the asymptotic range
+_NEXT_TERM = 0.5  # the least that the coefficient of h⁴ is taken to be, over that of h²
 _FASTEST_RATE = 0.06  # that the steps of an exponential convergence are trusted to keep
 _ORDER_WINDOW = 0.35  # how far the observed order may lie from the scheme's and still confirm it
 
@@ -42,6 +43,7 @@ class Estimate:
 def estimate(sizes: ArrayLike, values: ArrayLike, order: float | None, noise: ArrayLike = 0.0) -> Estimate:
     """The limit of `values` (one row a level) as the falling `sizes` go to zero.
 
+    A size of 1 is the family's coarsest mesh, which just resolves the solution.
     `order` is the scheme's; None is for errors that fall exponentially, which are not extrapolated.
     `noise` bounds the last levels' errors that refinement does not show, such as an iteration's.
     """
@@ -73,7 +75,9 @@ def _algebraic(h: Array, v: Array, order: float) -> tuple[Array, Array]:
     departure = np.abs(np.log(slopes[-2] / slopes[-1]) / np.log(ratio))  # NaN if the steps oscillate
     confirmed = departure <= _ORDER_WINDOW
     wide = _WIDE_SAFETY * np.maximum(step, np.abs(steps[-1]))
-    return extrapolants[-1], np.where(confirmed, _SAFETY * step, wide)
+    # So can all three, where two terms of the error cancel. The correction itself then stands guard.
+    least = _NEXT_TERM * h[-1] ** order * np.abs(extrapolants[-1] - v[-1])
+    return extrapolants[-1], np.maximum(np.where(confirmed, _SAFETY * step, wide), least)
 
 
 def _exponential(v: Array) -> tuple[Array, Array]:
