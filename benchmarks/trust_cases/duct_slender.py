@@ -1,4 +1,4 @@
-"""The built-in shapes from where the `duct` family stops to the ends of their ranges. The truth is as there."""
+"""The built-in shapes from where the `duct` family stops to the ends of their ranges."""
 
 from . import duct
 from ._draws import spread
