@@ -19,7 +19,7 @@ FINS = {"problem": "finned-annulus", "radius_ratio": 0.5, "tolerance": 1e-3}
 
 @pytest.fixture
 def queued(tmp_path, monkeypatch):
-    """This test's jobs, known by their working folder. Any that it leaves are cancelled."""
+    """This test's jobs, known by their working folder. Any that it leaves are cancelled, and must end."""
     monkeypatch.chdir(tmp_path)
 
     def jobs(states="all"):
@@ -30,6 +30,13 @@ def queued(tmp_path, monkeypatch):
     yield jobs
     for job in jobs():
         subprocess.run(["scancel", job], check=False)
+    until(lambda: not workers_in(tmp_path), 30)
+
+
+def workers_in(folder):
+    """The queue can forget a job whose worker still lives."""
+    found = (process.info for process in psutil.process_iter(["cwd", "cmdline"]))
+    return [p for p in found if p["cwd"] == str(folder) and "dask_worker" in " ".join(p["cmdline"] or ())]
 
 
 def test_a_campaign_that_loses_a_job_gives_the_numbers_of_a_local_run(start, case_file, store, queued):

@@ -69,6 +69,7 @@ class Queue:
         options: dict[str, Any] = {"cores": self.job_cores, "processes": 1, "nanny": False}
         memory = self.memory or self.setting("memory") or f"{2 * self.job_cores}GiB"
         extra = ["--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]
+        extra += ["--preload", "ductref.distributed.worker_exit"]
         options |= {
             "memory": str(memory),
             "python": self.setting("python") or f"{shlex.quote(sys.executable)} -P",
