@@ -5,9 +5,8 @@ are more accurate than this truth: they count only if they miss it.
 """
 
 import ductref
-from ductref.cases.base import parse_case
 
-from . import finned_annulus
+from . import duct, finned_annulus
 from ._draws import spread, tolerance
 
 SHARE = 2
@@ -37,12 +36,7 @@ def draw_duct(rng, engine):
             for log in (False, True)
         ],
     }
-    case = {"problem": "duct"} | rng.choice(shapes[engine])
-    walls = parse_case(case).walls
-    if len(walls) > 1 and rng.random() < 0.3:
-        case["heated"] = rng.sample(walls, rng.randint(1, len(walls) - 1))
-    if rng.random() < 0.4:
-        case["stations"] = sorted(spread(rng, 1e-4, 1.0, log=True) for _ in range(3))
+    case = duct.with_heating(rng, rng.choice(shapes[engine]), entry_share=0.4)
     return case | {"tolerance": tolerance(rng, 1e-4 if "stations" in case else 1e-6)}
 
 

@@ -51,12 +51,12 @@ def draw_shape(rng):
     return with_heating(rng, rng.choice(shapes))
 
 
-def with_heating(rng, shape):
+def with_heating(rng, shape, entry_share=0.35):
     case = {"problem": "duct"} | shape
     walls = parse_case(case).walls
     if len(walls) > 1 and rng.random() < 0.3:
         case["heated"] = rng.sample(walls, rng.randint(1, len(walls) - 1))
-    if rng.random() < 0.35:
+    if rng.random() < entry_share:
         case["stations"] = sorted(spread(rng, 1e-4, 1.0, log=True) for _ in range(3))
     return case
 
