@@ -24,8 +24,8 @@ from pathlib import Path
 import psutil
 
 import ductref
-from ductref.distributed.store import Store
-from ductref.distributed.verifying import verify
+from ductref.store.store import Store
+from ductref.store.verify import verify
 
 CAMPAIGN = """problem = "finned-annulus"
 tolerance = 0.02

@@ -26,8 +26,8 @@ fin_height = [0.1, 0.9]
 fins = [2, 32]
 """
 LOOP = """import sys, ductref
-from ductref.api.campaign_files import read_campaign
-from ductref.cases.sweeps import expand
+from ductref.inputs.campaign_files import read_campaign
+from ductref.inputs.sweeps import expand
 for case in list(expand(read_campaign(sys.argv[1])).cases)[int(sys.argv[3]) :: int(sys.argv[4])]:
     ductref.solve(case.to_dict(), store=sys.argv[2])
 """

@@ -13,7 +13,7 @@ from importlib.resources import files
 import numpy as np
 
 import ductref
-from ductref.cases.base import parse_case
+from ductref.problems.registry import parse_case
 from ductref.reference.duct_series.chart import Chart
 from ductref.reference.duct_series.transform import as_published
 

@@ -6,6 +6,8 @@ from hypothesis import settings
 
 from ductref.cli.main import main
 
+pytest_plugins = ["support.campaign_fixtures"]
+
 settings.register_profile("seeded", derandomize=True, max_examples=50, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -47,6 +49,17 @@ def case_file(tmp_path):
 
         tables = "".join(f"[{k}]\n{lines(v)}" for k, v in case.items() if isinstance(v, dict))
         (tmp_path / name).write_text(lines(case) + tables)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Write text or bytes to a file."""
+
+    def write(content, name="table.csv"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
         return tmp_path / name
 
     return write

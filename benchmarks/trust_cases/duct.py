@@ -6,7 +6,7 @@ The truth is `fe` at a hundredth of the tolerance or less, so at higher orders a
 import math
 
 import ductref
-from ductref.cases.base import parse_case
+from ductref.problems.registry import parse_case
 
 from ._draws import spread, tolerance
 

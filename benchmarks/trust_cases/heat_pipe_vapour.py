@@ -7,7 +7,7 @@ The truth of `fv` is Taylor–Hood elements of order 8, as good as they differ f
 from peers import ngsolve_vapour
 
 import ductref
-from ductref.cases.results import Quantity
+from ductref.results.result import Quantity
 
 from ._draws import spread, tolerance
 

@@ -8,10 +8,10 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from ductref.cases.base import parse_case
-from ductref.cases.results import Quantity
-from ductref.cases.tube import Tube
+from ductref.problems.registry import parse_case
+from ductref.problems.tube import Tube
 from ductref.reference.tube import graetz
+from ductref.results.result import Quantity
 
 from ._draws import spread, tolerance
 

@@ -10,19 +10,19 @@ from ductref.errors import InputError, SolverError
 from ductref.version import __version__
 
 if TYPE_CHECKING:
-    from ductref.api.comparing import compare
-    from ductref.api.datasets import open_store
-    from ductref.api.running import run
-    from ductref.api.solving import solve
+    from ductref.api.compare import compare
+    from ductref.api.open_store import open_store
+    from ductref.api.run import run
+    from ductref.api.solve import solve
 
 __all__ = ["InputError", "SolverError", "__version__", "compare", "open_store", "run", "solve"]
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
-    "compare": "ductref.api.comparing",
-    "open_store": "ductref.api.datasets",
-    "run": "ductref.api.running",
-    "solve": "ductref.api.solving",
+    "compare": "ductref.api.compare",
+    "open_store": "ductref.api.open_store",
+    "run": "ductref.api.run",
+    "solve": "ductref.api.solve",
 }
 
 

@@ -4,10 +4,10 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from ductref.api.comparing import compare
-from ductref.cases.files import Source
-from ductref.reference.judging.comparison import Comparison
-from ductref.report.comparison_text import summary
+from ductref.api.compare import compare
+from ductref.comparison.outcome import Comparison
+from ductref.inputs.case_files import Source
+from ductref.report.comparison.text import summary
 
 __all__ = ["assert_agrees"]
 

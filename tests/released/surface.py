@@ -16,19 +16,18 @@ from pathlib import Path
 import httpx
 import numpy as np
 import typer
-from service.sample_cases import CASES
+from support.sample_cases import CASES
 
 import ductref
 import ductref.testing
-from ductref.cases.base import parse_case
-from ductref.cases.jobs import Job
-from ductref.cases.registry import PROBLEMS, case_model
 from ductref.cli.main import app, main
 from ductref.distributed.clusters import local_client
-from ductref.distributed.store import Store
+from ductref.problems.jobs import Job
+from ductref.problems.registry import PROBLEMS, case_model, parse_case
 from ductref.service.context import Service
 from ductref.service.limits import Limits
 from ductref.service.server import Server
+from ductref.store.store import Store
 
 SQUARE = {"problem": "duct", "shape": "rectangle", "aspect_ratio": 1, "tolerance": 0.05}
 TABLE = "aspect_ratio,fRe\n1,14.227\n0.5,15.9\n"

@@ -9,7 +9,7 @@ import pytest
 from released import surface
 
 import ductref
-from ductref.distributed.store import Store
+from ductref.store.store import Store
 
 
 @pytest.fixture(params=sorted(Path(__file__).parent.glob("*/surface.json")), ids=lambda p: p.parent.name)

@@ -12,10 +12,10 @@ import httpx
 import pytest
 
 from ductref.distributed.clusters import local_client
-from ductref.distributed.store import Store
 from ductref.service.context import Service
 from ductref.service.limits import Limits
 from ductref.service.server import Server
+from ductref.store.store import Store
 
 PATIENCE = 300
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import ductref
-from ductref.report.comparison_page import render
+from ductref.report.comparison.page import render
 
 RECTANGLE = json.dumps({"problem": "duct", "shape": "rectangle"})
 # Shah and London (1978), table 42, has 14.227 and 15.548; the second is spoilt here.

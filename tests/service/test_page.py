@@ -9,9 +9,9 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from service.sample_cases import CASES
+from support.sample_cases import CASES
 
-from ductref.cases.registry import PROBLEMS
+from ductref.problems.registry import PROBLEMS
 
 pytestmark = pytest.mark.browser
 

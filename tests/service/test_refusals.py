@@ -6,8 +6,8 @@ from contextlib import suppress
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ductref.cases.registry import PROBLEMS, case_model
 from ductref.errors import InputError
+from ductref.problems.registry import PROBLEMS, case_model
 from ductref.service.limits import Limits
 from ductref.service.submissions import submission
 

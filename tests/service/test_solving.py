@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 import pytest
-from service.sample_cases import CASES
+from support.sample_cases import CASES
 
 import ductref
-from ductref.cases.registry import PROBLEMS
+from ductref.problems.registry import PROBLEMS
 
 CIRCLE = {"problem": "duct", "shape": "circle"}
 EXACT = {"fRe": 16, "nu_H1": 48 / 11}

@@ -59,8 +59,8 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Solve a campaign into a store, reusing what is there."""
-    from ductref.api import running
-    from ductref.distributed.store import LOGS
+    from ductref.api import run as running
+    from ductref.store.store import LOGS
 
     given = _read(campaign, settings, tolerance)
     options = {name: context.params[name] for name in _JOB_OPTIONS}
@@ -111,7 +111,8 @@ def submit(
     as_json: AsJson = False,
 ) -> None:
     """Send 'ductref run' itself to the batch system, so that you can log out."""
-    from ductref.api import running, submitting
+    from ductref.api import run as running
+    from ductref.api import submit as submitting
 
     given = _read(campaign, settings, tolerance)
     batch = running.chosen_queue(None, cluster, {name: context.params[name] for name in _JOB_OPTIONS}, None)
@@ -132,8 +133,8 @@ def submit(
 
 
 def _read(campaign: Path, settings: list[str] | None, tolerance: float | None) -> dict[str, Any]:
-    from ductref.api.campaign_files import read_campaign
-    from ductref.cases.files import parse_setting
+    from ductref.inputs.campaign_files import read_campaign
+    from ductref.inputs.case_files import parse_setting
 
     overrides = dict(map(parse_setting, settings or ()))
     return read_campaign(campaign, overrides | ({} if tolerance is None else {"tolerance": tolerance}))

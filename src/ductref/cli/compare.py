@@ -16,7 +16,7 @@ from ductref.cli.shared import (
 from ductref.errors import InputError
 
 if TYPE_CHECKING:
-    from ductref.reference.judging.comparison import Comparison
+    from ductref.comparison.outcome import Comparison
 
 Rtol = Annotated[
     float, typer.Option(help="The relative difference to allow, beyond half the last printed digit.")
@@ -67,8 +67,8 @@ def compare(
     if (against is None) == (against_command is None):
         raise InputError("give either --against or --against-command")
     _check_outputs([report, csv], [case, Path((against or "").partition(".py:")[0]), Path(against or "")])
-    from ductref.api import comparing
-    from ductref.api.campaign_files import read_campaign
+    from ductref.api import compare as comparing
+    from ductref.inputs.campaign_files import read_campaign
 
     given = read_campaign(case, _overrides(settings, tolerance))
     with progress_bar() as progress:
@@ -114,7 +114,7 @@ def audit(
             print("\n\n".join(f"{name}\n  {p.citation}\n  {p.contents}" for name, p in PAPERS.items()))
         return
     _check_outputs([report, csv], [])
-    from ductref.api import auditing
+    from ductref.api import audit as auditing
 
     overrides = _overrides(settings, tolerance)
     options = {"rtol": rtol, "engine": engine, "store": store, "tightest": tightest, "workers": workers}
@@ -124,7 +124,7 @@ def audit(
 
 
 def _overrides(settings: list[str] | None, tolerance: float | None) -> dict[str, Any]:
-    from ductref.cases.files import parse_setting
+    from ductref.inputs.case_files import parse_setting
 
     return dict(map(parse_setting, settings or ())) | ({} if tolerance is None else {"tolerance": tolerance})
 
@@ -152,7 +152,7 @@ def _study(text: str | None) -> dict[str, Any] | None:
 
 def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:
     """Fail before a long comparison, and never write over what it reads."""
-    from ductref.distributed.atomic import check_writable
+    from ductref.store.atomic import check_writable
 
     taken = [path.resolve() for path in inputs]
     for path, suffixes in zip(outputs, [(".html", ".htm"), (".csv",)], strict=True):
@@ -166,9 +166,9 @@ def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:
 
 
 def _finish(found: "Comparison", report: Path | None, csv: Path | None, as_json: bool) -> None:
-    from ductref.report.comparison_page import write_page
-    from ductref.report.comparison_sheet import write_rows
-    from ductref.report.comparison_text import summary
+    from ductref.report.comparison.page import write_page
+    from ductref.report.comparison.sheet import write_rows
+    from ductref.report.comparison.text import summary
 
     try:  # a closed pipe must not cost the files, nor a full disk the printed verdict
         if csv:

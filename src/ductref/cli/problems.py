@@ -11,7 +11,7 @@ _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 def problems(name: Annotated[str | None, typer.Argument(help="A problem to describe.")] = None) -> None:
     """List the problems, or one problem's parameters, quantities and engines."""
-    from ductref.cases.registry import PROBLEMS, case_model
+    from ductref.problems.registry import PROBLEMS, case_model
 
     if name is None:
         print_table([(problem, _summary(case_model(problem))) for problem in PROBLEMS])

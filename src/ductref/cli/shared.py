@@ -20,7 +20,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 def parameters(path: Path, settings: Iterable[str] | None, tolerance: float | None = None) -> dict[str, Any]:
     """A case or campaign file, under the command line's overrides."""
-    from ductref.cases.files import parse_setting, read_parameters
+    from ductref.inputs.case_files import parse_setting, read_parameters
 
     overrides = dict(map(parse_setting, settings or ()))
     return read_parameters(path, overrides | ({} if tolerance is None else {"tolerance": tolerance}))

@@ -18,7 +18,7 @@ from ductref.cli.shared import (
 )
 
 if TYPE_CHECKING:
-    from ductref.cases.results import Result
+    from ductref.results.result import Result
 
 
 def solve(
@@ -33,9 +33,9 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Solve one case, and print its values with their uncertainties."""
-    from ductref.api.solving import solve_job
-    from ductref.cases.files import read_case
-    from ductref.cases.jobs import Job
+    from ductref.api.solve import solve_job
+    from ductref.inputs.case_files import read_case
+    from ductref.problems.jobs import Job
     from ductref.report.outputs import check_output, write_output
 
     job = Job.of(read_case(parameters(case, settings, tolerance)), engine)
@@ -58,8 +58,8 @@ def mesh(
     refinement: Annotated[int, typer.Option(min=1, max=64, help="Cuts of each coarsest cell's side.")] = 4,
 ) -> None:
     """Write a case's mesh, in any format of meshio's or as a picture."""
-    from ductref.api.meshing import draw_mesh
-    from ductref.cases.files import read_case
+    from ductref.api.mesh import draw_mesh
+    from ductref.inputs.case_files import read_case
     from ductref.report.mesh_outputs import check_mesh_output, write_mesh
 
     read = read_case(parameters(case, settings))

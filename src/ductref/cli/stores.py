@@ -10,7 +10,7 @@ import typer
 from ductref.cli.shared import AsJson, print_json, printable, progress_bar
 
 if TYPE_CHECKING:
-    from ductref.distributed.tally import Tally
+    from ductref.store.tally import Tally
 
 StoreFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A store.", readable=False)]
 _SHOWN = 10
@@ -18,8 +18,8 @@ _SHOWN = 10
 
 def status(store: StoreFolder, as_json: AsJson = False) -> None:
     """Show how far a store's latest campaign has come."""
-    from ductref.distributed import manifest, tally
-    from ductref.distributed.store import Store
+    from ductref.store import manifest, tally
+    from ductref.store.store import Store
 
     opened = Store(store)
     running = manifest.is_driven(opened)
@@ -33,8 +33,8 @@ def export(
     all_cases: Annotated[bool, typer.Option("--all", help="Every case in the store.")] = False,
 ) -> None:
     """Write the values of a store's latest campaign as a table."""
-    from ductref.distributed.store import Store
     from ductref.report.export import export_csv
+    from ductref.store.store import Store
 
     opened = Store(store)
     statuses = export_csv(opened, csv, all_cases=all_cases, wide=wide)
@@ -47,8 +47,8 @@ def export(
 
 def verify(store: StoreFolder, as_json: AsJson = False) -> None:
     """Check every stored case against its checksum. The next run solves the damaged ones again."""
-    from ductref.distributed import verifying
-    from ductref.distributed.store import Store
+    from ductref.store import verify as verifying
+    from ductref.store.store import Store
 
     with progress_bar() if sys.stderr.isatty() else nullcontext() as progress:
         sound, damaged = verifying.verify(Store(store), progress)
@@ -91,7 +91,7 @@ def _print_failures(failures: list[dict[str, Any]]) -> None:
 
 def _named(case: dict[str, Any]) -> str:
     """By the parameters that are not at their defaults."""
-    from ductref.cases.registry import PROBLEMS, case_model
+    from ductref.problems.registry import PROBLEMS, case_model
 
     declared = case_model(case["problem"]).model_fields if case["problem"] in PROBLEMS else {}
     usual = {name: str(parameter.default) for name, parameter in declared.items()}

@@ -1,1 +1,1 @@
-"""Campaigns on Dask, and the Zarr store."""
+"""Campaigns on Dask: clusters, batch queues and workers."""

@@ -4,9 +4,9 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 
-from ductref.cases.jobs import Job
-from ductref.distributed.solving import Outcome, settled
-from ductref.distributed.store import Store
+from ductref.distributed.job_runner import settled
+from ductref.problems.jobs import Job
+from ductref.store.store import Outcome, Store
 
 Report = Callable[[Outcome, bool], None]  # (outcome, whether another run had produced it)
 

@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing
 from typing import TYPE_CHECKING
 
-from ductref.cases.jobs import Job
-from ductref.distributed import manifest
-from ductref.distributed.atomic import writing
 from ductref.distributed.backlog import Backlog
 from ductref.distributed.clusters import cores, local_client
+from ductref.distributed.job_runner import solve_into
 from ductref.distributed.solver_process import POLL_SECONDS, Limits
-from ductref.distributed.solving import Outcome, solve_into
-from ductref.distributed.store import Failure, Store
-from ductref.distributed.tally import Tally
 from ductref.errors import InputError
+from ductref.problems.jobs import Job
+from ductref.store import manifest
+from ductref.store.atomic import writing
+from ductref.store.store import Failure, Outcome, Store
+from ductref.store.tally import Tally
 from ductref.version import __version__
 
 if TYPE_CHECKING:

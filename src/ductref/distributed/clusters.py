@@ -7,9 +7,9 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from ductref.distributed.solver_process import Solver
-from ductref.distributed.store import MARKER, Store
 from ductref.distributed.worker import lend_solvers, stop_solvers
 from ductref.errors import InputError
+from ductref.store.store import MARKER, Store
 from ductref.version import __version__
 
 if TYPE_CHECKING:

@@ -12,13 +12,13 @@ from contextlib import suppress
 
 from distributed import Client, Future, KilledWorker
 
-from ductref.cases.jobs import Job
 from ductref.distributed.backlog import Backlog
+from ductref.distributed.job_runner import fail
 from ductref.distributed.solver_process import LIMIT_TRIES, POLL_SECONDS, Limits
-from ductref.distributed.solving import fail
-from ductref.distributed.store import Store
 from ductref.distributed.worker import solve_batch
 from ductref.errors import InputError, SolverError
+from ductref.problems.jobs import Job
+from ductref.store.store import Store
 from ductref.version import __version__
 
 TASK_SECONDS = 1.0  # quick cases travel in batches that last about this long

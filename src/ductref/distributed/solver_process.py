@@ -15,10 +15,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from ductref.cases.jobs import Job
-from ductref.distributed.solving import Outcome
-from ductref.distributed.store import Store
 from ductref.errors import InputError
+from ductref.problems.jobs import Job
+from ductref.store.store import Outcome, Store
 
 POLL_SECONDS = 0.1
 CRASH_TRIES = 3  # a crash often has its cause outside the case
@@ -57,7 +56,7 @@ class Solver:
         threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from ductref.distributed.solving import serve; serve()", entry],
+            [sys.executable, "-P", "-c", "from ductref.distributed.job_runner import serve; serve()", entry],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**_KEEP_HEAP, **os.environ, **threads, **paths},

@@ -12,11 +12,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ductref.cases.jobs import Job
+from ductref.distributed.job_runner import fail, settled
 from ductref.distributed.solver_process import Limits, Solver, Stopped, Unwanted
-from ductref.distributed.solving import Outcome, fail, settled
-from ductref.distributed.store import Store
 from ductref.errors import InputError
+from ductref.problems.jobs import Job
+from ductref.store.store import Outcome, Store
 from ductref.version import __version__
 
 _own = threading.local()

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ductref.cases.fields import Array, Indices
-from ductref.meshes.blocks import Blocks
+from ductref.meshes.orthogonal.blocks import Blocks
+from ductref.results.fields import Array, Indices
 
 _CENTRE = 1e-3  # the rings of a polar mesh inside this radius, which go on for ever, become one node
 _WIDEST_ANGLE = 0.4  # of a coarsest cell; a solve needs no cells around a concentric annulus

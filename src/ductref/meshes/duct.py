@@ -5,17 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ductref.cases.duct import Duct
-from ductref.cases.fields import Array, Fields
-from ductref.meshes.corners import find_corners
 from ductref.meshes.drawings import Drawing, block_drawing
 from ductref.meshes.duct_blocks import duct_blocks, has_blocks, wall_layer
 from ductref.meshes.duct_outlines import built_in_outline, polygon_outline
-from ductref.meshes.lattice_family import LatticeFamily
-from ductref.meshes.outlines import triangulate
-from ductref.meshes.remeshing import remeshed
-from ductref.meshes.triangulation import Triangulation, from_blocks
-from ductref.meshes.wall_layers import with_wall_layers
+from ductref.meshes.files.remeshing import remeshed
+from ductref.meshes.triangles.corners import find_corners
+from ductref.meshes.triangles.lattice_family import LatticeFamily
+from ductref.meshes.triangles.outlines import triangulate
+from ductref.meshes.triangles.triangulation import Triangulation, from_blocks
+from ductref.meshes.triangles.wall_layers import with_wall_layers
+from ductref.problems.duct import Duct
+from ductref.results.fields import Array, Fields
 
 LATTICE_ELONGATION = 0.6  # of the triangles that a second-order scheme subdivides
 
@@ -55,7 +55,7 @@ def duct_mesh(case: Duct, elongation: float, *, whole: bool = False) -> DuctMesh
 
 def _unstructured(case: Duct, elongation: float, whole: bool) -> DuctMesh:
     if case.file is not None:
-        from ductref.meshes.user_mesh import read_mesh
+        from ductref.meshes.files.user_mesh import read_mesh
 
         read = read_mesh(Path(case.file))
         heated, frame = case.heated_among(tuple(read.walls)), _frame(read.points)

@@ -2,10 +2,10 @@
 
 import math
 
-from ductref.cases.duct import Duct
-from ductref.meshes.blocks import Blocks, Side
-from ductref.meshes.charts import Chart
-from ductref.meshes.grading import Axis, Focus
+from ductref.meshes.orthogonal.blocks import Blocks, Side
+from ductref.meshes.orthogonal.charts import Chart
+from ductref.meshes.orthogonal.grading import Axis, Focus
+from ductref.problems.duct import Duct
 
 # A centre is cut off, insulated, at r = e⁻⁶⁰. The slowest field there, r^¼, then errs by 1e-13.
 _CENTRE = -60.0

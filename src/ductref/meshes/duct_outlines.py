@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ductref.cases.duct import Duct
-from ductref.cases.fields import Array
-from ductref.meshes.outlines import Outline, Ring
-from ductref.meshes.triangulation import Edge
+from ductref.meshes.triangles.outlines import Outline, Ring, signed_area, without_collinear
+from ductref.meshes.triangles.triangulation import Edge
+from ductref.problems.duct import Duct
+from ductref.results.fields import Array
 
 
 def built_in_outline(case: Duct, *, whole: bool = False) -> Outline:
@@ -43,22 +43,6 @@ def polygon_outline(case: Duct, origin: Array, scale: float) -> Outline:
 
 def ring(vertices: Sequence | Array, walls: Sequence[str | None]) -> Ring:
     return [(np.array(vertex, dtype=float), Edge(wall)) for vertex, wall in zip(vertices, walls, strict=True)]
-
-
-def signed_area(vertices: Ring) -> float:
-    z = np.array([complex(*vertex) for vertex, _ in vertices])
-    return float((z.conj() * np.roll(z, -1)).imag.sum() / 2)
-
-
-def without_collinear(vertices: Ring) -> Ring:
-    """Drop the vertices inside a straight stretch of one wall, within the round-off of a mesh file."""
-    z = np.array([complex(*vertex) for vertex, _ in vertices])
-    straight = np.abs(np.angle((np.roll(z, -1) - z) / (z - np.roll(z, 1)))) < 1e-10
-    return [
-        (vertex, edge)
-        for k, (vertex, edge) in enumerate(vertices)
-        if not (straight[k] and edge.curve is None and edge == vertices[k - 1][1])
-    ]
 
 
 def _wound(vertices: Ring, sign: int) -> Ring:

@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
-from ductref.cases.finned_annulus import FinnedAnnulus
-from ductref.meshes.blocks import Blocks, Side
 from ductref.meshes.drawings import Drawing, block_drawing
-from ductref.meshes.grading import Axis, Focus
-from ductref.meshes.triangulation import Triangulation, from_blocks
+from ductref.meshes.orthogonal.blocks import Blocks, Side
+from ductref.meshes.orthogonal.grading import Axis, Focus
+from ductref.meshes.triangles.triangulation import Triangulation, from_blocks
+from ductref.problems.finned_annulus import FinnedAnnulus
 
 # The solution goes as √distance at the tip. Power 2 would leave an error of h², with a logarithm.
 TIP_POWER = 3.0

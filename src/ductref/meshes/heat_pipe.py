@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ductref.cases.fields import Array, Fields, Indices
-from ductref.cases.heat_pipe_shape import Shape
-from ductref.meshes.blocks import BlockMesh, Blocks
-from ductref.meshes.grading import Axis, Focus
+from ductref.meshes.orthogonal.blocks import BlockMesh, Blocks
+from ductref.meshes.orthogonal.grading import Axis, Focus
+from ductref.problems.heat_pipe.shape import Shape
+from ductref.results.fields import Array, Fields, Indices
 
 SLIGHT_KINK = 0.02  # a smaller change of slope is not graded toward
 _SLIVER = 2e-3  # core radii

@@ -2,9 +2,9 @@
 
 import math
 
-from ductref.cases.tube import Tube
-from ductref.meshes.blocks import Blocks, Side
-from ductref.meshes.grading import Axis, Focus
+from ductref.meshes.orthogonal.blocks import Blocks, Side
+from ductref.meshes.orthogonal.grading import Axis, Focus
+from ductref.problems.tube import Tube
 
 # The temperature jumps at the inlet's corner. Its finer layers, left unresolved, then cost only h³.
 _INLET_POWER = 3.0

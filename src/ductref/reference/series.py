@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ductref.cases.fields import Array
-from ductref.cases.results import Quantity, Solution, plain
+from ductref.results.fields import Array
+from ductref.results.result import Quantity, Solution, plain
 
 _SAFETY = 2.0
 _MARGIN = 1.1  # on a known error, so that no verdict hangs on its last digit

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ductref.cases.results import Result
-from ductref.distributed.store import DamagedCase, Store
-from ductref.distributed.tally import Line, lines
 from ductref.report.spreadsheet import write_csv
+from ductref.results.result import Result
+from ductref.store.store import DamagedCase, Store
+from ductref.store.tally import Line, lines
 
 Row = dict[str, Any]
 _ABOUT = ["engine", "status", "reason", "id"]

@@ -8,10 +8,10 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from ductref.cases.fields import cell_blocks, triangles
-from ductref.distributed.atomic import PARTIAL, check_writable, writing
 from ductref.errors import InputError
 from ductref.meshes.drawings import Drawing
+from ductref.results.fields import cell_blocks, triangles
+from ductref.store.atomic import PARTIAL, check_writable, writing
 
 # The cell data in which a format keeps wall numbers. Other formats get triangles alone, which all hold.
 _WALL_TAGS = {"gmsh22": "gmsh:physical", "vtu": "cell_tags", "vtk": "cell_tags", "medit": "medit:ref"}

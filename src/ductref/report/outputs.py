@@ -8,11 +8,11 @@ from collections.abc import Callable
 from pathlib import Path
 from pkgutil import resolve_name
 
-from ductref.cases.registry import case_model
-from ductref.cases.results import Result
-from ductref.distributed import ugrid
-from ductref.distributed.atomic import PARTIAL, check_writable, replacing, writing
 from ductref.errors import InputError
+from ductref.problems.registry import case_model
+from ductref.results.result import Result
+from ductref.store import ugrid
+from ductref.store.atomic import PARTIAL, check_writable, replacing, writing
 
 
 def check_output(path: Path) -> None:
@@ -60,7 +60,7 @@ def _write_vtu(result: Result, path: Path) -> None:
     import meshio
     import numpy as np
 
-    from ductref.cases.fields import cell_blocks
+    from ductref.results.fields import cell_blocks
 
     if (fields := result.fields) is None:
         raise InputError(f"cannot write {path}: engine {result.engine!r} gives no fields")

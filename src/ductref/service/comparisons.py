@@ -10,16 +10,16 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from ductref.api.comparing import compare_table
-from ductref.distributed.atomic import write_bytes
+from ductref.api.compare import compare_table
+from ductref.comparison.outcome import Comparison
+from ductref.comparison.verdicts import VERDICTS
 from ductref.errors import InputError, SolverError
-from ductref.reference.judging.comparison import Comparison
-from ductref.reference.verdicts import VERDICTS
 from ductref.service.formats import DRAWING
 from ductref.service.limits import Limits
 from ductref.service.queue import Outcome
 from ductref.service.records import Record
 from ductref.service.submissions import count_values, most_cases
+from ductref.store.atomic import write_bytes
 
 VERDICT_ROWS, _WHOLE, _REPORT = "verdicts.json", "comparison.json", "report.html"
 _FORM = TypeAdapter(Comparison)
@@ -73,7 +73,7 @@ def compare(
 
 def report(folder: Path) -> bytes:
     """Its plots take far longer than most comparisons, so it is made at the first request and kept."""
-    from ductref.report.comparison_page import render
+    from ductref.report.comparison.page import render
 
     if (folder / _REPORT).exists():
         return (folder / _REPORT).read_bytes()

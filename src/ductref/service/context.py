@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from fastapi import Depends, Request
 
 from ductref.distributed.campaign import Progress, run_jobs
-from ductref.distributed.store import Store
 from ductref.service.comparisons import compare, rehearse, table_name
 from ductref.service.limits import Limits
 from ductref.service.queue import Outcome, Queue
 from ductref.service.records import CASE, Ledger, Record
 from ductref.service.submissions import read_text, submission, summary
+from ductref.store.store import Store
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ductref.cases.fields import Fields
-from ductref.cases.results import Quantity, Result
 from ductref.report.numbers import with_uncertainty
 from ductref.report.spreadsheet import write_csv
+from ductref.results.fields import Fields
+from ductref.results.result import Quantity, Result
 
 DRAWING = threading.Lock()  # Matplotlib is not safe from several threads
 

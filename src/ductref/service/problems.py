@@ -4,8 +4,8 @@ import math
 from functools import cache
 from typing import Any
 
-from ductref.cases.base import Case
-from ductref.cases.registry import PROBLEMS, case_model
+from ductref.problems.case import Case
+from ductref.problems.registry import PROBLEMS, case_model
 
 
 @cache

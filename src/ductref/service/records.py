@@ -11,8 +11,8 @@ from typing import Any, Literal
 
 import locket
 
-from ductref.distributed.atomic import write_bytes, writing
 from ductref.errors import InputError
+from ductref.store.atomic import write_bytes, writing
 
 FORMAT = 1
 ID_BYTES = 8

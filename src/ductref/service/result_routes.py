@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
-from ductref.cases.results import Result
 from ductref.report.outputs import write_output
+from ductref.results.result import Result
 from ductref.service import comparisons, formats, shapes, stored
 from ductref.service.context import Service, Serving
 from ductref.service.limits import Refusal

@@ -12,13 +12,13 @@ from types import FrameType
 import uvicorn
 
 from ductref.distributed.clusters import joined_client, local_client
-from ductref.distributed.store import Store
 from ductref.errors import InputError
 from ductref.service.app import create_app
 from ductref.service.context import Service
 from ductref.service.guard import is_loopback
 from ductref.service.limits import Limits
 from ductref.service.records import Ledger
+from ductref.store.store import Store
 
 TOKEN_VARIABLE = "DUCTREF_TOKEN"  # not an option, which `ps` would show to every user
 _SHORTEST_TOKEN = 16

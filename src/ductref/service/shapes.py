@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ductref.cases.results import Numbers
+from ductref.results.result import Numbers
 from ductref.service.records import Kind, State
 
 T = TypeVar("T")

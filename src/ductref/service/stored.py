@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from ductref.cases.jobs import Job
-from ductref.cases.results import Result
-from ductref.distributed.store import CASE_ID, Catalogue, DamagedCase, Store
+from ductref.problems.jobs import Job
+from ductref.results.result import Result
 from ductref.service.formats import Entry, entry
 from ductref.service.limits import Refusal
+from ductref.store.store import CASE_ID, Catalogue, DamagedCase, Store
 
 
 def answer(store: Store, job: Job, catalogue: Catalogue | None = None) -> tuple[str, Result] | None:

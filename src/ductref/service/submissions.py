@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
-from ductref.api.campaign_files import read_campaign
-from ductref.cases.jobs import Job
-from ductref.cases.registry import PROBLEMS, case_model
-from ductref.cases.sweep_axes import TABLE
-from ductref.cases.sweeps import expand
-from ductref.cases.text import decode, spelling
-from ductref.cases.typed_toml import parse_toml
 from ductref.errors import InputError
+from ductref.inputs.campaign_files import read_campaign
+from ductref.inputs.sweep_axes import TABLE
+from ductref.inputs.sweeps import expand
+from ductref.inputs.text import decode, spelling
+from ductref.inputs.typed_toml import parse_toml
+from ductref.problems.jobs import Job
+from ductref.problems.registry import PROBLEMS, case_model
 from ductref.service.limits import Limits, too_large
 
 _DEEPEST = 10

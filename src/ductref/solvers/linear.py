@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ductref.cases.fields import Array
 from ductref.errors import SolverError
+from ductref.results.fields import Array
 
 Solve = Callable[[Array], Array]
 

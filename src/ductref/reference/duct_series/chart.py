@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
-from ductref.cases.duct import Duct
-from ductref.cases.fields import Array
+from ductref.problems.duct import Duct
 from ductref.reference.fourier.axes import Axis, fading
+from ductref.results.fields import Array
 
 CUT_ERROR = 1e-10  # relative, of leaving out the apex of a circular sector
 

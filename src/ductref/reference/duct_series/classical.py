@@ -6,10 +6,10 @@ from decimal import Decimal, localcontext
 import numpy as np
 from scipy import fft, special
 
-from ductref.cases.duct import Duct
-from ductref.cases.results import Solution
+from ductref.problems.duct import Duct
 from ductref.reference.duct_series.parts import cheap_series, closed
 from ductref.reference.duct_series.ritz import ellipse_entry
+from ductref.results.result import Solution
 
 
 def rectangle(case: Duct, aspect: float, *, heated_all_round: bool) -> Solution:

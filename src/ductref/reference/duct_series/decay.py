@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, optimize
 
-from ductref.cases.duct import Duct
-from ductref.cases.fields import Array
-from ductref.cases.results import Quantity
+from ductref.problems.duct import Duct
 from ductref.reference.series import Inexact
+from ductref.results.fields import Array
+from ductref.results.result import Quantity
 
 _BULK_FLOOR = 1e-10  # a smaller θ_b is held to the tolerance times this
 _DEVELOPED = 1.05  # nu_local over nu_T at the entry length

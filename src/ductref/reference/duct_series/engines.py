@@ -1,14 +1,14 @@
 """Engines `exact` and `gitt`: which series a shape has."""
 
-from ductref.cases.duct import Duct
-from ductref.cases.results import Solution
 from ductref.errors import InputError
+from ductref.problems.duct import Duct
 from ductref.reference.duct_series import classical, graetz
 from ductref.reference.duct_series.chart import CUT_ERROR, Chart
 from ductref.reference.duct_series.parts import assemble, cheap_series, closed
 from ductref.reference.duct_series.ritz import triangle_entry
 from ductref.reference.duct_series.transform import heat_transfer
 from ductref.reference.series import Inexact
+from ductref.results.result import Solution
 
 _NO_FORM = "no closed form or classical series gives this for this shape and heating"
 

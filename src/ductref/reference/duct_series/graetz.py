@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Chebyshev, legendre
 
-from ductref.cases.duct import Duct
-from ductref.cases.results import Solution
+from ductref.problems.duct import Duct
 from ductref.reference.duct_series.decay import Decay
 from ductref.reference.duct_series.parts import cheap_series, closed
 from ductref.reference.fourier.axes import gauss
 from ductref.reference.series import Inexact
+from ductref.results.result import Solution
 
 _T = Chebyshev.identity(domain=[0, 1])
 _DEGREES = (256, 200)  # the second tells the error of the first

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from ductref.cases.fields import Array
 from ductref.reference.duct_series.decay import Decay
+from ductref.results.fields import Array
 
 
 def decays(capacity: Callable[[Array], Array], inlet: Array, start: Array | None = None) -> Iterator[Decay]:

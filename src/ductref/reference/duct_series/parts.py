@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from ductref.cases.duct import Duct
-from ductref.cases.results import Quantity, Solution
+from ductref.problems.duct import Duct
 from ductref.reference.duct_series.decay import quantities
 from ductref.reference.series import Evaluate, sum_series
+from ductref.results.result import Quantity, Solution
 
 _ROUND_OFF = 1e-13
 _WIDEST = 0.1

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import eval_jacobi
 
-from ductref.cases.duct import Duct
-from ductref.cases.fields import Array
-from ductref.cases.results import Solution
 from ductref.errors import InputError
+from ductref.problems.duct import Duct
 from ductref.reference.duct_series.decay import Decay
 from ductref.reference.duct_series.parts import costly_series
 from ductref.reference.fourier.axes import gauss
+from ductref.results.fields import Array
+from ductref.results.result import Solution
 
 _MOST_TERMS = 1024
 

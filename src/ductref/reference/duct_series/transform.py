@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import next_fast_len
 
-from ductref.cases.duct import Duct
-from ductref.cases.fields import Array
-from ductref.cases.results import Solution
 from ductref.errors import InputError
+from ductref.problems.duct import Duct
 from ductref.reference.duct_series.chart import CUT_ERROR, Chart
 from ductref.reference.duct_series.lanczos import decays
 from ductref.reference.duct_series.parts import costly_series
 from ductref.reference.fourier.axes import Axis, gauss_for
 from ductref.reference.fourier.insulated import WallHeat, through_fluid, wall_to_wall
 from ductref.reference.series import Inexact
+from ductref.results.fields import Array
+from ductref.results.result import Solution
 
 MOST_TERMS = 512  # each way, when the user sets them
 _MOST_ALONG = 2048

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from ductref.cases.finned_annulus import FinnedAnnulus
-from ductref.cases.results import Quantity, Solution
+from ductref.problems.finned_annulus import FinnedAnnulus
 from ductref.reference.finned_annulus_green.equations import equations, flow, isothermal, uniform_flux
 from ductref.reference.finned_annulus_green.sector import Sector
 from ductref.reference.series import Inexact, sum_series
+from ductref.results.result import Quantity, Solution
 
 _MOST_INTERVALS = 1024
 _POLE = "at a pole: the wall and bulk temperatures are equal, within the uncertainty"

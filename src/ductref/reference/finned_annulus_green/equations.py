@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from ductref.cases.fields import Array
-from ductref.cases.finned_annulus import FinnedAnnulus
+from ductref.problems.finned_annulus import FinnedAnnulus
 from ductref.reference.finned_annulus_green.intervals import fin_nodes, gap_nodes
 from ductref.reference.finned_annulus_green.kernel import Line, kernel
 from ductref.reference.finned_annulus_green.sector import Sector
 from ductref.reference.fourier.insulated import WallHeat, through_fluid, wall_to_wall
 from ductref.reference.series import Inexact
+from ductref.results.fields import Array
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ductref.cases.fields import Array
+from ductref.results.fields import Array
 
 _TIP_POWER = 4  # with it the error falls as the cube of the number of intervals
 

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import xlogy
 
-from ductref.cases.fields import Array
 from ductref.reference.fourier.axes import Axis, gauss
+from ductref.results.fields import Array
 
 _SMOOTH_DEGREE = 22
 _BLOCK = 128  # rows at a time, to bound the memory

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ductref.cases.fields import Array
-from ductref.cases.finned_annulus import FinnedAnnulus
+from ductref.problems.finned_annulus import FinnedAnnulus
 from ductref.reference.fourier.axes import Axis, fading, gauss_for
+from ductref.results.fields import Array
 
 _MOST_TERMS = 2048
 _NEGLIGIBLE = 1e-9  # of the gap between the tubes; a fin or a gap acts as its square

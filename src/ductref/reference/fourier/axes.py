@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, special
 
-from ductref.cases.fields import Array
+from ductref.results.fields import Array
 
 
 @dataclass(frozen=True)

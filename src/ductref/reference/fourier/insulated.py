@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ductref.cases.fields import Array
 from ductref.reference.fourier.axes import Axis
 from ductref.reference.series import Inexact
+from ductref.results.fields import Array
 
 _WALL_TERMS = 2**16
 

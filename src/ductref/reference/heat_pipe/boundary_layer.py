@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductref.cases.heat_pipe_vapour import HeatPipeVapour
-from ductref.cases.results import Quantity, Solution
 from ductref.errors import SolverError
+from ductref.problems.heat_pipe.vapour import HeatPipeVapour
 from ductref.reference.heat_pipe.formulas import cautions
 from ductref.reference.heat_pipe.section import Section
 from ductref.reference.heat_pipe.thesis_march import thesis_march
 from ductref.reference.series import sum_series
+from ductref.results.result import Quantity, Solution
 
 _STEPS_PAST_REVERSAL = 48
 _SEPARATED = "a march cannot converge through reversed flow, so no uncertainty is claimed"

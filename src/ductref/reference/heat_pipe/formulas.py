@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from ductref.cases.heat_pipe_device import CORRELATION, rounded
-from ductref.cases.heat_pipe_vapour import HeatPipeVapour
-from ductref.cases.results import Quantity, Solution
+from ductref.problems.heat_pipe.device import CORRELATION, rounded
+from ductref.problems.heat_pipe.vapour import HeatPipeVapour
+from ductref.results.result import Quantity, Solution
 
 NO_REVERSAL = Quantity(None, None, "this model has no reversal")
 _SHORTEST = 5  # radii of evaporator or condenser

@@ -2,9 +2,9 @@
 
 import math
 
-from ductref.cases.heat_pipe import HeatPipe
-from ductref.cases.heat_pipe_device import CORRELATION, Device, least_limit, rounded
-from ductref.cases.results import Quantity, Solution
+from ductref.problems.heat_pipe.case import HeatPipe
+from ductref.problems.heat_pipe.device import CORRELATION, Device, least_limit, rounded
+from ductref.results.result import Quantity, Solution
 
 _THIN = 0.1  # of the radius
 _SLIGHT = 0.05  # of the pressure that drives the liquid

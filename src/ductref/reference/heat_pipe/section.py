@@ -6,8 +6,8 @@ Re (u u_x − ψ_x u_s) = G + (2s u_s)_s,   u = ψ_s,   G = −Re p_x,   in unit
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ductref.cases.fields import Array
 from ductref.errors import SolverError
+from ductref.results.fields import Array
 
 
 class Section:

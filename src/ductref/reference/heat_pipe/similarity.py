@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from ductref.cases.heat_pipe_vapour import HeatPipeVapour
-from ductref.cases.results import Solution
+from ductref.problems.heat_pipe.vapour import HeatPipeVapour
 from ductref.reference.heat_pipe.formulas import NO_REVERSAL, cautions
 from ductref.reference.heat_pipe.section import Section
 from ductref.reference.series import sum_series
+from ductref.results.result import Solution
 
 
 def solve(case: HeatPipeVapour) -> Solution:

@@ -7,8 +7,8 @@ along 15.
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from ductref.cases.heat_pipe_vapour import HeatPipeVapour
-from ductref.cases.results import Quantity, Solution
+from ductref.problems.heat_pipe.vapour import HeatPipeVapour
+from ductref.results.result import Quantity, Solution
 
 _BLOWING, _SUCKING, _INTERVALS = 14, 15, 10
 _COARSE = "one coarse grid, so no uncertainty is claimed"

@@ -6,8 +6,8 @@ adjoint applied to it (the local discontinuous Galerkin method), which is stable
 
 import numpy as np
 
-from ductref.cases.fields import Array
 from ductref.reference.tube.section import lagrange, radau
+from ductref.results.fields import Array
 
 
 class Axis:

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 from scipy.special import j0, j1, jv
 
-from ductref.cases.fields import Array
-from ductref.cases.results import Solution
-from ductref.cases.tube import FADED, Tube
+from ductref.problems.tube import FADED, Tube
 from ductref.reference.series import sum_series
 from ductref.reference.tube.modes import Modes, decay_rate
+from ductref.results.fields import Array
+from ductref.results.result import Solution
 
 _MOST = 2**20
 

@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
-from ductref.cases.results import Solution
-from ductref.cases.tube import FADED, MOST_TERMS, Tube
+from ductref.problems.tube import FADED, MOST_TERMS, Tube
 from ductref.reference.series import sum_series
 from ductref.reference.tube import bessel, graetz
+from ductref.results.result import Solution
 
 _NOTE = "This model drops the coupling of its terms. The uncertainty is of its series, not of the model."
 

@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from ductref.cases.results import Solution
-from ductref.cases.tube import FADED, MOST_TERMS, Tube
+from ductref.problems.tube import FADED, MOST_TERMS, Tube
 from ductref.reference.series import sum_series
 from ductref.reference.tube import graetz
 from ductref.reference.tube.radiating import Radiating
+from ductref.results.result import Solution
 
 _MOST_DEGREE = 192
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from ductref.cases.fields import Array
-from ductref.cases.tube import Tube
+from ductref.problems.tube import Tube
 from ductref.reference.tube.modes import Modes, decay_rate
 from ductref.reference.tube.section import section, thermal_layer
+from ductref.results.fields import Array
 
 _HELD = 1e16  # a Biot number that holds the wall at the ambient, to round-off
 _SHORTEST = 1e-200  # a mode's length, where round-off has made it negative

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ductref.cases.fields import Array
-from ductref.cases.tube import LEAST_BULK, Tube
+from ductref.problems.tube import LEAST_BULK, Tube
+from ductref.results.fields import Array
 
 
 @dataclass(frozen=True)

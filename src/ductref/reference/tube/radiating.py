@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from ductref.cases.fields import Array
-from ductref.cases.tube import LEAST_BULK, Tube
+from ductref.problems.tube import LEAST_BULK, Tube
 from ductref.reference.tube import modes
 from ductref.reference.tube.axial import Axis
 from ductref.reference.tube.radiating_system import System
 from ductref.reference.tube.section import lagrange, section, thermal_layer
+from ductref.results.fields import Array
 
 _STEEPEST = 2.0  # the most that ln θ_b may fall over one piece
 _FAINT = LEAST_BULK / 30

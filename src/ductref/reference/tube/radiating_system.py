@@ -8,11 +8,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
-from ductref.cases.fields import Array
-from ductref.cases.tube import Tube
 from ductref.errors import SolverError
+from ductref.problems.tube import Tube
 from ductref.reference.tube.axial import Axis
 from ductref.reference.tube.section import Section
+from ductref.results.fields import Array
 
 _MOST_FACTORISATIONS = 30
 _SETTLED = 1e-9

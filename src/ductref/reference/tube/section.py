@@ -11,8 +11,8 @@ import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 from scipy.special import roots_jacobi
 
-from ductref.cases.fields import Array
-from ductref.cases.tube import Tube
+from ductref.problems.tube import Tube
+from ductref.results.fields import Array
 
 
 @dataclass(frozen=True)

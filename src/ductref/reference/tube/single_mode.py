@@ -10,10 +10,10 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from ductref.cases.results import Profile, Quantity, Solution
-from ductref.cases.tube_bank import TubeBank
-from ductref.cases.tube_bank_circuit import Streams, streams
 from ductref.errors import InputError
+from ductref.problems.tube_bank import TubeBank
+from ductref.problems.tube_bank_circuit import Streams, streams
+from ductref.results.result import Profile, Quantity, Solution
 
 _RATE = 8.0
 _ROUND_OFF = 1e-11

@@ -6,8 +6,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.contour import ContourSet
 from matplotlib.tri import Triangulation
 
-from ductref.cases.fields import Array, Fields, triangles
-from ductref.cases.sampling import interpolation
+from ductref.results.fields import Array, Fields, triangles
+from ductref.results.sampling import interpolation
 
 _PIXELS = 900
 _BANDS = 16

@@ -2,9 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from ductref.cases.results import Result
 from ductref.errors import InputError
 from ductref.report.pictures.contours import draw_walls, paint
+from ductref.results.result import Result
 
 _MOST_STATIONS = 3
 _COLUMNS = 4

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ductref.cases.results import Profile, Result
 from ductref.errors import InputError
 from ductref.report.pictures.contours import paint
+from ductref.results.result import Profile, Result
 
 _STREAMLINES = 16
 

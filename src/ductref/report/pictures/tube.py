@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ductref.cases.results import Result
+from ductref.results.result import Result
 
 _BANDS = 16
 

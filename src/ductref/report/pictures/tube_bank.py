@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ductref.cases.results import Result
+from ductref.results.result import Result
 
 _TITLES = {
     "outer_temperature": "outer stream",

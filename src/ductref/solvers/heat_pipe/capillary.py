@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from ductref.cases.fields import Array
-from ductref.cases.heat_pipe_device import Device
+from ductref.problems.heat_pipe.device import Device
+from ductref.results.fields import Array
 from ductref.solvers.heat_pipe.vapour_models import Pressures, Vapour
 from ductref.solvers.heat_pipe.wick import Surface
 

@@ -10,12 +10,12 @@ from scipy import sparse
 from scipy.interpolate import make_interp_spline
 from scipy.linalg import lapack
 
-from ductref.cases.fields import Array
-from ductref.cases.results import Solution
 from ductref.errors import SolverError
+from ductref.results.fields import Array
+from ductref.results.result import Solution
+from ductref.solvers.accuracy.refinement import MULTIPLIERS
 from ductref.solvers.heat_pipe.vapour_equations import Core
 from ductref.solvers.linear import Solve, factorise
-from ductref.solvers.refinement import MULTIPLIERS
 
 MAX_CELLS = 200_000  # a fourth-order equation's factors are large
 _MOST_STEPS = 60

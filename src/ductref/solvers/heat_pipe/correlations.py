@@ -2,8 +2,8 @@
 
 import math
 
-from ductref.cases.heat_pipe_device import CORRELATION, Device
-from ductref.cases.results import Quantity
+from ductref.problems.heat_pipe.device import CORRELATION, Device
+from ductref.results.result import Quantity
 
 
 def correlated_limits(device: Device) -> dict[str, Quantity]:

@@ -6,20 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from ductref.cases.fields import Array
-from ductref.cases.heat_pipe import HeatPipe
-from ductref.cases.heat_pipe_device import Device, least_limit
-from ductref.cases.results import Solution
 from ductref.errors import SolverError
 from ductref.meshes.heat_pipe import wick_layer
+from ductref.problems.heat_pipe.case import HeatPipe
+from ductref.problems.heat_pipe.device import Device, least_limit
+from ductref.results.fields import Array
+from ductref.results.result import Solution
+from ductref.solvers.accuracy.refinement import Level, Samples, refine
+from ductref.solvers.accuracy.uncertainty import Estimate, propagate
 from ductref.solvers.heat_pipe.capillary import capillary_limit
 from ductref.solvers.heat_pipe.continuation import MAX_CELLS, refine_flow
 from ductref.solvers.heat_pipe.correlations import correlated_limits
 from ductref.solvers.heat_pipe.device_notes import notes_on
 from ductref.solvers.heat_pipe.vapour_models import NavierStokes, OneDimensional, Vapour, axial_reynolds
 from ductref.solvers.heat_pipe.wick import Surface, conduction, darcy_flow
-from ductref.solvers.refinement import Level, Samples, refine
-from ductref.solvers.uncertainty import Estimate, propagate
 
 
 def solve(case: HeatPipe) -> Solution:

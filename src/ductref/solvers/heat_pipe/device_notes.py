@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from ductref.cases.heat_pipe_device import Device
-from ductref.cases.results import Solution
+from ductref.problems.heat_pipe.device import Device
+from ductref.results.result import Solution
 from ductref.solvers.heat_pipe.capillary import stays_dry
 from ductref.solvers.heat_pipe.vapour_models import OneDimensional, axial_reynolds
 

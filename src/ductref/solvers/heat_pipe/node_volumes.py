@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ductref.cases.fields import Array
 from ductref.meshes.heat_pipe import PipeMesh
-from ductref.solvers.fipy_terms import assemble, fipy, variable
+from ductref.results.fields import Array
+from ductref.solvers.fv.fipy_terms import assemble, fipy, variable
 
 Coefficient = Callable[[Array], Array]  # of the height
 

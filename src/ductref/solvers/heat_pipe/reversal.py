@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ductref.cases.fields import Array
-from ductref.solvers.uncertainty import Estimate
+from ductref.results.fields import Array
+from ductref.solvers.accuracy.uncertainty import Estimate
 
 NONE = "the wall shear does not reverse in the condenser, a radius at either end apart"
 

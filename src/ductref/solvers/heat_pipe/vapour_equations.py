@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 from scipy.integrate import cumulative_trapezoid
 
-from ductref.cases.fields import Array
-from ductref.cases.heat_pipe_shape import Shape
 from ductref.meshes.heat_pipe import PipeMesh
+from ductref.problems.heat_pipe.shape import Shape
+from ductref.results.fields import Array
 from ductref.solvers.heat_pipe.node_volumes import NodeVolumes
 
 diagonal = sparse.diags_array

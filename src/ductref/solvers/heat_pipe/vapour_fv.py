@@ -7,17 +7,17 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
 
-from ductref.cases.fields import Array, Fields, grid_fields
-from ductref.cases.heat_pipe_shape import Shape
-from ductref.cases.heat_pipe_vapour import HeatPipeVapour
-from ductref.cases.results import Solution
 from ductref.errors import SolverError
 from ductref.meshes.heat_pipe import vapour_core
+from ductref.problems.heat_pipe.shape import Shape
+from ductref.problems.heat_pipe.vapour import HeatPipeVapour
+from ductref.results.fields import Array, Fields, grid_fields
+from ductref.results.result import Solution
+from ductref.solvers.accuracy.refinement import Level, Samples, refine
+from ductref.solvers.accuracy.uncertainty import Estimate
 from ductref.solvers.heat_pipe.continuation import MAX_CELLS, Flow, Stalled, refine_flow, steady_flow
 from ductref.solvers.heat_pipe.reversal import first_reversal
 from ductref.solvers.heat_pipe.vapour_equations import Core
-from ductref.solvers.refinement import Level, Samples, refine
-from ductref.solvers.uncertainty import Estimate
 
 TRANSITION = 2300
 _LEAST_DROP = 0.01  # a drop passes through zero; a smaller one is held to this one's absolute tolerance

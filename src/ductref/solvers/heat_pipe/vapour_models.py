@@ -8,9 +8,9 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
 
-from ductref.cases.fields import Array
-from ductref.cases.heat_pipe_device import Device
 from ductref.meshes.heat_pipe import vapour_core
+from ductref.problems.heat_pipe.device import Device
+from ductref.results.fields import Array
 from ductref.solvers.heat_pipe.continuation import Flow, steady_flow
 from ductref.solvers.heat_pipe.vapour_equations import Core
 from ductref.solvers.heat_pipe.wick import Surface

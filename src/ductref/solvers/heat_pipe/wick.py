@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ductref.cases.fields import Array
-from ductref.cases.heat_pipe_device import Device
-from ductref.cases.heat_pipe_shape import Shape
 from ductref.meshes.heat_pipe import PipeMesh
+from ductref.problems.heat_pipe.device import Device
+from ductref.problems.heat_pipe.shape import Shape
+from ductref.results.fields import Array
 from ductref.solvers.heat_pipe.node_volumes import Coefficient, NodeVolumes
 from ductref.solvers.linear import Constrained
 

@@ -8,18 +8,18 @@ from functools import partial
 import numpy as np
 from scipy.optimize import brentq
 
-from ductref.cases.results import Solution
-from ductref.cases.tube import Tube
-from ductref.cases.tube_bank import TubeBank
-from ductref.cases.tube_bank_circuit import Streams, streams
 from ductref.errors import SolverError
-from ductref.solvers.refinement import Level, Samples, refine
+from ductref.problems.tube import Tube
+from ductref.problems.tube_bank import TubeBank
+from ductref.problems.tube_bank_circuit import Streams, streams
+from ductref.results.result import Solution
+from ductref.solvers.accuracy.refinement import Level, Samples, refine
+from ductref.solvers.accuracy.uncertainty import Estimate, propagate
 from ductref.solvers.tube import readings
 from ductref.solvers.tube.engine import MAX_CELLS
 from ductref.solvers.tube.equations import Equations
 from ductref.solvers.tube.far_field import plan
 from ductref.solvers.tube.newton import State, solve_equations
-from ductref.solvers.uncertainty import Estimate, propagate
 
 _PILOT = 3  # the multiplier of the mesh that finds a first length
 _MOST_STEPS = 12

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ductref.cases.fields import Array, Indices
+from ductref.results.fields import Array, Indices
 from ductref.solvers.linear import Solve, factorise
 
 _LEAST_UNKNOWNS = 80_000

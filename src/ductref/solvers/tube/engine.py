@@ -7,16 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from ductref.cases.results import Solution
-from ductref.cases.tube import FADED, LEAST_BULK, Tube
 from ductref.errors import SolverError
-from ductref.solvers.refinement import Level, Samples, refine
+from ductref.problems.tube import FADED, LEAST_BULK, Tube
+from ductref.results.result import Solution
+from ductref.solvers.accuracy.refinement import Level, Samples, refine
+from ductref.solvers.accuracy.uncertainty import Estimate, propagate
 from ductref.solvers.tube import readings
 from ductref.solvers.tube.equations import Equations
 from ductref.solvers.tube.far_field import Plan, plan
 from ductref.solvers.tube.newton import State, solve_equations
 from ductref.solvers.tube.rings import velocity_error
-from ductref.solvers.uncertainty import Estimate, propagate
 
 MAX_CELLS = {False: 300_000, True: 130_000}  # without and with radiation: each stays under 1 GB
 _LARGE = 20_000

@@ -9,8 +9,8 @@ from copy import copy
 import numpy as np
 from scipy import sparse
 
-from ductref.cases.fields import Array
-from ductref.cases.tube import Tube
+from ductref.problems.tube import Tube
+from ductref.results.fields import Array
 from ductref.solvers.tube.far_field import Plan
 from ductref.solvers.tube.rings import rings
 from ductref.solvers.tube.transport import Operators

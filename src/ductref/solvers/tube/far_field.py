@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg
 
-from ductref.cases.fields import Array
-from ductref.cases.tube import LEAST_BULK, Tube
 from ductref.errors import SolverError
-from ductref.meshes.blocks import Blocks
-from ductref.meshes.grading import Focus
+from ductref.meshes.orthogonal.blocks import Blocks
+from ductref.meshes.orthogonal.grading import Focus
 from ductref.meshes.tube import DECAY, axial_section, radial_axis
+from ductref.problems.tube import LEAST_BULK, Tube
+from ductref.results.fields import Array
 from ductref.solvers.tube.rings import Rings, rings
 
 _PILOT = 4  # the multiplier of the rings that the modes are found on

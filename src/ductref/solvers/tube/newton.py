@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from ductref.cases.fields import Array
 from ductref.errors import SolverError
+from ductref.results.fields import Array
 from ductref.solvers.tube.dissection import factorise_grid
 from ductref.solvers.tube.equations import Equations
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from ductref.cases.fields import Array, Fields, grid_fields
-from ductref.solvers.grid_nodes import cells_to_nodes
+from ductref.results.fields import Array, Fields, grid_fields
+from ductref.solvers.fv.grid_nodes import cells_to_nodes
 from ductref.solvers.tube.newton import State
 
 

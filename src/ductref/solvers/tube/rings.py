@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ductref.cases.fields import Array
-from ductref.cases.tube import Tube
-from ductref.solvers.fipy_terms import assemble, fipy, variable
+from ductref.problems.tube import Tube
+from ductref.results.fields import Array
+from ductref.solvers.fv.fipy_terms import assemble, fipy, variable
 from ductref.solvers.linear import factorise
 
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ductref.cases.fields import Array
-from ductref.meshes.blocks import BlockMesh
-from ductref.solvers.conductances import Conductances
-from ductref.solvers.fipy_terms import FipyMesh, assemble, diffusion_matrix, fipy, variable
+from ductref.meshes.orthogonal.blocks import BlockMesh
+from ductref.results.fields import Array
+from ductref.solvers.fv.conductances import Conductances
+from ductref.solvers.fv.fipy_terms import FipyMesh, assemble, diffusion_matrix, fipy, variable
 from ductref.solvers.tube.far_field import Envelope
 
 

@@ -1,0 +1,88 @@
+"""From verdicts to a comparison: what they say together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ductref.comparison.findings.patterns import factors, misprints
+from ductref.comparison.outcome import Comparison, Finding
+from ductref.comparison.referee import TIGHTEST, Referee
+from ductref.comparison.verdicts import Row
+from ductref.results.result import Result
+from ductref.version import __version__
+
+_HISTORIES = 4
+
+
+def conclude(
+    rows: list[Row],
+    referee: Referee,
+    against: str,
+    given: Mapping[str, Any],
+    findings: Sequence[Finding] = (),
+    notes: Sequence[str] = (),
+) -> Comparison:
+    from ductref.comparison.field_values import norms
+    from ductref.comparison.findings.ranges import ranges
+
+    rows, found = factors(rows)
+    if rows[0].point is None:
+        rows, slips = misprints(rows) if rows[0].row else (rows, [])
+        found += ranges(rows) + slips
+    results = referee.results
+    comparison = Comparison(
+        rows=rows,
+        against=against,
+        engines=sorted({result.engine for result in results.values()}),
+        rtol=referee.rtol,
+        given=given,
+        findings=[*findings, *found],
+        notes=[*notes, *_advice(rows, referee.unconverged)],
+        unconverged=referee.unconverged,
+        norms=norms(rows),
+        versions={"ductref": __version__} | dict(next((r.versions for r in results.values()), {})),
+    )
+    index = {id(row): k for k, row in enumerate(rows)}
+    worst = [index[id(row)] for row in comparison.worst(_HISTORIES) if row.point is None]
+    histories = [_history(k, rows[k], results[k]) for k in worst if k in results]
+    return replace(comparison, convergence=[history for history in histories if history])
+
+
+def _advice(rows: Sequence[Row], unconverged: int) -> list[str]:
+    """Why values stay undecided, and what would decide them."""
+    notes, hopeless, close = [], [], 0
+    for row in rows:
+        if row.verdict != "undecided" or row.theirs is None or row.value is None or not row.uncertainty:
+            continue
+        if row.their_uncertainty is not None:  # an engine missed the tolerance
+            continue
+        if row.allowed < TIGHTEST * (scale := abs(row.scale or row.value)):
+            hopeless.append((abs(row.theirs - row.value) + row.uncertainty) / scale)
+        else:
+            close += 1
+    if unconverged:
+        notes.append(f"Values left undecided because a tolerance was not reached: {unconverged}.")
+    if hopeless:
+        notes.append(
+            f"Values that cannot be told from the reference: {len(hopeless)}. They are right to "
+            f"{1.05 * max(hopeless):.1e}, but no difference is allowed, so none can agree: give an rtol."
+        )
+    if close > unconverged:
+        notes.append(
+            f"Values that the reference is not sharp enough to decide: {close - unconverged}. "
+            "A larger rtol or another engine may decide them."
+        )
+    return notes
+
+
+def _history(index: int, row: Row, result: Result) -> dict[str, Any] | None:
+    counts, values, unit = [], [], ""
+    for level in result.history:
+        value = level.get("values", {}).get(row.quantity)
+        if isinstance(value, list):
+            value = value[0 if row.station is None else result.case["stations"].index(row.station)]
+        unit = next((key for key in level if key != "values"), "")
+        if value is not None and isinstance(level.get(unit), int | float):
+            counts.append(level[unit])
+            values.append(value)
+    return {"row": index, "unit": unit, "counts": counts, "values": values} if len(counts) > 1 else None

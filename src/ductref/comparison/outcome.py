@@ -1,0 +1,128 @@
+"""The outcome of a comparison."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ductref.comparison.verdicts import VERDICTS, Row, Verdict
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a pattern in the verdicts suggests."""
+
+    kind: str  # range, convention, factor, misprint or study
+    quantity: str
+    text: str
+    details: Mapping[str, Any] = field(default_factory=dict)  # the same for programs
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Comparison:
+    """A verdict on each value, and what they say together."""
+
+    rows: Sequence[Row]
+    against: str
+    engines: Sequence[str]  # the reference's
+    rtol: float
+    given: Mapping[str, Any]  # the case file's keys
+    findings: Sequence[Finding] = ()
+    notes: Sequence[str] = ()
+    unconverged: int = 0  # values left undecided by a reference that missed the tolerance asked for
+    norms: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # of the difference of each field
+    # How the reference converged on the worst values: {"row": index, "counts", "unit", "values"}.
+    convergence: Sequence[Mapping[str, Any]] = ()
+    versions: Mapping[str, str] = field(default_factory=dict)
+    arguments: Sequence[str] = ()  # those of `ductref` that repeat it, with `given` as case.toml
+
+    def count(self, verdict: Verdict) -> int:
+        return sum(row.verdict == verdict for row in self.rows)
+
+    @property
+    def agrees(self) -> int:
+        return self.count("agrees")
+
+    @property
+    def differs(self) -> int:
+        return self.count("differs")
+
+    @property
+    def undecided(self) -> int:
+        return self.count("undecided")
+
+    @property
+    def failed(self) -> int:
+        return self.count("failed")
+
+    @property
+    def passed(self) -> bool:
+        """Nothing differs, failed, or went undecided for a missed tolerance."""
+        return not (self.differs or self.failed or self.unconverged)
+
+    @cached_property
+    def varied(self) -> list[str]:
+        return varied(self.rows)
+
+    def worst(self, count: int = 10) -> list[Row]:
+        """Those that differ, then the undecided, then the rest; the largest deviation first."""
+        order = {"differs": 0, "undecided": 1, "agrees": 2}
+        judged = (row for row in self.rows if row.verdict != "failed")
+        return sorted(judged, key=lambda row: (order[row.verdict], -abs(row.deviation or 0)))[:count]
+
+    def within(self, share: float) -> int:
+        return sum(row.deviation is not None and abs(row.deviation) <= share for row in self.rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As strict JSON."""
+        return {verdict: self.count(verdict) for verdict in VERDICTS} | {
+            "passed": self.passed,
+            "against": self.against,
+            "engines": list(self.engines),
+            "rtol": self.rtol,
+            "findings": [asdict(finding) for finding in self.findings],
+            "notes": list(self.notes),
+            "norms": dict(self.norms),
+            "rows": [row.to_dict() for row in self.rows],
+        }
+
+    def __repr__(self) -> str:
+        counts = (
+            f"{self.agrees} agree, {self.differs} differ, {self.undecided} undecided, {self.failed} failed"
+        )
+        return "\n".join([counts, *(finding.text for finding in self.findings), *self.notes])
+
+
+def varied(rows: Iterable[Row]) -> list[str]:
+    """The parameters that tell the rows apart."""
+    seen: dict[str, set[str]] = defaultdict(set)
+    for row in {(id(row.case), row.station): row for row in rows}.values():
+        for name, value in row.settings.items():
+            seen[name].add(str(value))
+    return [name for name, values in seen.items() if len(values) > 1 or name == "station"]
+
+
+def by_quantity(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row.quantity].append(row)
+    return groups
+
+
+def place(row: Row, names: Iterable[str]) -> str:
+    """Such as "fins = 8, fin_height = 0.55"."""
+    settings = row.settings
+    parts = [f"{name} = {shown(settings[name])}" for name in names if name in settings]
+    return ", ".join(parts + ([f"({row.point[0]:g}, {row.point[1]:g})"] if row.point else []))
+
+
+def shown(value: object) -> str:
+    text = f"{value:.8g}" if isinstance(value, float) else str(value)
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return ""
+    return f"{100 * share:+.0f}%" if 1 <= abs(share) < 1e4 else f"{100 * share:+#.3g}%"

@@ -1,0 +1,125 @@
+"""Solve the cases behind claims, and again more tightly while a verdict is undecided."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from ductref.comparison.verdicts import Claim, Reference, Row, verdict_on
+from ductref.distributed.campaign import run_jobs
+from ductref.errors import InputError
+from ductref.problems.jobs import Job
+from ductref.results.result import Result
+from ductref.store.store import Store
+
+TIGHTEST = 1e-10
+# Where next to no difference is allowed, no tolerance can end in "agrees": look so much closer, and stop.
+_CLOSER = 100
+
+
+@dataclass
+class Referee:
+    store: Store
+    rtol: float = 0.0
+    engine: str | None = None
+    tightest: float | None = None
+    campaign: Mapping[str, Any] = field(default_factory=dict)  # keywords of run_jobs
+    results: dict[int, Result] = field(default_factory=dict)  # behind each row, by its index
+    unconverged: int = 0
+
+    def solve(self, jobs: Sequence[Job], *, quiet: bool = False) -> dict[str, Result | str]:
+        """By its id, each job's result without fields, or the reason why there is none."""
+        options = {
+            k: v for k, v in self.campaign.items() if v is not None and not (quiet and k == "progress")
+        }
+        distinct = {job.id: job for job in jobs}
+        tally = run_jobs(list(distinct.values()), self.store, **options)
+        catalogue, outcomes = self.store.catalogue(), {}
+        failures = self.store.failures() if tally.failed else {}
+        for name, job in distinct.items():
+            reason = failures.get(name, {}).get("reason", "it was not solved")
+            outcomes[name] = self.store.find(job, catalogue) or f"engine {job.engine} failed: {reason}"
+        return outcomes
+
+    def job(self, claim: Claim) -> Job:
+        try:
+            return Job.of(claim.case, self.engine)
+        except InputError as error:
+            raise InputError(f"row {claim.row}: {error}" if claim.row else str(error)) from None
+
+    def judge(self, claims: Sequence[Claim], jobs: Mapping[int, Job] | None = None) -> list[Row]:
+        """`jobs` gives the reference's job by the id() of a claim's case, where it is not the usual one."""
+        groups: dict[int, list[int]] = defaultdict(list)
+        rows: dict[int, Row] = {}
+        cases = {id(claim.case): claim.case for claim in claims}
+        shown = {key: case.to_dict() for key, case in cases.items()}
+        for index, claim in enumerate(claims):
+            if claim.failure:
+                rows[index] = verdict_on(claim, Reference(None), self.rtol, shown[id(claim.case)])
+            else:
+                groups[id(claim.case)].append(index)
+        waiting = {key: (jobs or {}).get(key) or self.job(claims[group[0]]) for key, group in groups.items()}
+        first = True
+        while waiting:
+            outcomes, again = self.solve(list(waiting.values())), {}
+            for key, job in waiting.items():
+                outcome, group = outcomes[job.id], groups[key]
+                for index, ours in zip(
+                    group, self._look_up(job, outcome, [claims[k] for k in group]), strict=True
+                ):
+                    if first or _is_sharper(ours, rows[index]):
+                        rows[index] = verdict_on(claims[index], ours, self.rtol, shown[key])
+                        if isinstance(outcome, Result):
+                            self.results[index] = outcome
+                undecided = [rows[index] for index in group if rows[index].verdict == "undecided"]
+                if isinstance(outcome, str):
+                    continue
+                if not outcome.converged or any(claims[index].vague for index in group):
+                    self.unconverged += len(undecided) * first
+                elif tolerance := self._tighter(job, undecided):
+                    again[key] = Job(job.case.replace(tolerance=tolerance), job.engine)
+            waiting, first = again, False
+        return [rows[index] for index in range(len(claims))]
+
+    def _tighter(self, job: Job, undecided: Sequence[Row]) -> float | None:
+        """The next power of ten that must shrink an uncertainty which matters, if the cap allows one."""
+        now, wanted = job.case.tolerance, []
+        for row in undecided:
+            if row.theirs is None or not row.uncertainty or not (scale := abs(row.scale or row.value or 0)):
+                continue
+            hopeless = row.point is not None or row.allowed < TIGHTEST * scale
+            cap = self.tightest or (job.case.default_tolerance() / _CLOSER if hopeless else TIGHTEST)
+            reached = row.uncertainty / scale
+            power = math.floor(math.log10(min(now / 10, reached / 2)) + 1e-9)
+            if cap < min(now, reached) * 0.999:
+                wanted.append(max(cap, float(f"1e{power}")))
+        return max(wanted, default=None)
+
+    def _look_up(self, job: Job, outcome: Result | str, claims: Sequence[Claim]) -> list[Reference]:
+        if isinstance(outcome, str):
+            return [Reference(None, reason=outcome, failed=True)] * len(claims)
+        if claims[0].point is None:
+            return [_quantity(outcome, claim) for claim in claims]
+        from ductref.comparison.field_values import sampled
+
+        return sampled(self.store.find(job, fields=True) or outcome, claims)
+
+
+def _is_sharper(ours: Reference, row: Row) -> bool:
+    return ours.value is not None and (ours.uncertainty or math.inf) < (row.uncertainty or math.inf)
+
+
+def _quantity(result: Result, claim: Claim) -> Reference:
+    if (quantity := result.quantities.get(claim.quantity)) is None:
+        return Reference(None, reason=f"engine {result.engine} gives no {claim.quantity} for this case")
+    index = 0
+    if isinstance(quantity.value, list):
+        stations = result.case.get("stations", ())
+        if claim.station is None and len(stations) != 1:
+            return Reference(None, reason=f"{claim.quantity} needs one value for each station", failed=True)
+        index = 0 if claim.station is None else stations.index(claim.station)
+    value, bar = next(islice(quantity.entries(), index, None))
+    vague = not (result.converged or quantity.meets(result.case["tolerance"]))
+    return Reference(value, bar, quantity.reason, vague=vague)

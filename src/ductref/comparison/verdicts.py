@@ -1,0 +1,128 @@
+"""Whether someone's value agrees with the reference."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ductref.problems.case import Case
+
+Verdict = Literal["agrees", "differs", "undecided", "failed"]
+VERDICTS: tuple[Verdict, ...] = ("agrees", "differs", "undecided", "failed")
+ROUND_OFF = 1e-14
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A value of theirs. None says that it is undefined or, with `failure`, that there is none."""
+
+    case: Case
+    quantity: str
+    theirs: float | None
+    station: float | None = None
+    rounding: float = 0.0  # half the last printed digit
+    uncertainty: float | None = None  # an engine's own
+    vague: bool = False  # that uncertainty misses the tolerance
+    failure: str | None = None
+    row: int | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    point: tuple[float, float] | None = None  # where a field has this value
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Our value for a claim."""
+
+    value: float | None
+    uncertainty: float | None = None
+    reason: str | None = None
+    failed: bool = False
+    vague: bool = False  # the uncertainty misses the tolerance
+    scale: float | None = None  # what rtol is a share of, if not the value
+
+
+@dataclass(frozen=True)
+class Row:
+    """One value with its verdict. `allowed` is the difference that still agrees."""
+
+    case: Mapping[str, Any]
+    quantity: str
+    theirs: float | None
+    value: float | None
+    uncertainty: float | None
+    verdict: Verdict
+    allowed: float = 0.0
+    rounding: float | None = None  # half the last printed digit of theirs
+    station: float | None = None
+    point: tuple[float, float] | None = None
+    their_uncertainty: float | None = None
+    reason: str | None = None
+    row: int | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    scale: float | None = None
+    flag: str | None = None
+
+    @property
+    def deviation(self) -> float | None:
+        """Theirs less ours, over ours; for a field, over its largest magnitude."""
+        if self.theirs is None or self.value is None:
+            return None
+        if not (scale := self.scale or self.value):
+            return None if self.theirs else 0.0
+        return max(-1e300, min(1e300, (self.theirs - self.value) / scale))
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What says which value of its quantity this is."""
+        settings = {k: v for k, v in self.case.items() if k not in ("problem", "tolerance", "stations")}
+        return settings if self.station is None else settings | {"station": self.station}
+
+    def to_dict(self) -> dict[str, Any]:
+        always = ("case", "quantity", "theirs", "value", "uncertainty", "verdict")
+        record = {k: v for k, v in vars(self).items() if k in always or v not in (None, {})}
+        return record | {"deviation": self.deviation}
+
+
+def judge(difference: float, uncertainty: float, allowed: float) -> Verdict:
+    """It is undecided if our uncertainty could tip it."""
+    margin = allowed - abs(difference)
+    return "agrees" if margin >= uncertainty else "differs" if margin < -uncertainty else "undecided"
+
+
+def verdict_on(claim: Claim, ours: Reference, rtol: float, case: Mapping[str, Any]) -> Row:
+    verdict: Verdict
+    allowed, reason = 0.0, None
+    if claim.failure or ours.failed:
+        verdict, reason = "failed", claim.failure or ours.reason
+    elif claim.theirs is None and ours.value is None:
+        verdict, reason = "agrees", "both are undefined"
+    elif ours.value is None:
+        verdict, reason = "undecided", f"the reference has no value: {ours.reason or 'it is undefined'}"
+    elif claim.theirs is None:
+        # An engine may lose in round-off what the other still resolves.
+        verdict, reason = "differs" if claim.uncertainty is None else "undecided", "theirs is undefined"
+    else:
+        allowed = (rtol + ROUND_OFF) * abs(ours.scale or ours.value) + claim.rounding
+        bar = (ours.uncertainty or 0.0) + (claim.uncertainty or 0.0)
+        # Two engines agree within both uncertainties, unless those are too wide to mean much.
+        if claim.uncertainty is not None and not (claim.vague or ours.vague):
+            allowed, bar = allowed + bar, 0.0
+        verdict = judge(claim.theirs - ours.value, bar, allowed)
+        if ours.uncertainty is None:
+            reason = f"the reference claims no uncertainty: {ours.reason or 'none is known'}"
+    return Row(
+        case,
+        claim.quantity,
+        claim.theirs,
+        ours.value,
+        ours.uncertainty,
+        verdict,
+        allowed=allowed,
+        rounding=claim.rounding or None,
+        station=claim.station,
+        point=claim.point,
+        their_uncertainty=claim.uncertainty,
+        reason=reason,
+        row=claim.row,
+        labels=claim.labels,
+        scale=ours.scale,
+    )

@@ -1,0 +1,1 @@
+"""Users' text: case files, campaigns, sweeps and tables."""

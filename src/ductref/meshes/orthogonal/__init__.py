@@ -1,0 +1,1 @@
+"""Graded blocks of quadrilaterals, in the plane or in a conformal chart."""

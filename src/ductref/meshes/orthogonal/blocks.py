@@ -1,0 +1,127 @@
+"""Orthogonal meshes: Gmsh's transfinite quadrilaterals on a rectangle of blocks, graded along each axis."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ductref.meshes.gmsh_session import gmsh_model
+from ductref.meshes.orthogonal.charts import Chart
+from ductref.meshes.orthogonal.grading import Axis
+from ductref.results.fields import Array, Fields, Indices, grid_fields
+
+
+@dataclass(frozen=True)
+class Side:
+    """A stretch of the boundary. Left and right are the ends of the first axis."""
+
+    name: Literal["left", "right", "bottom", "top"]
+    block: int | None = None  # only this block's part of the side
+
+    @property
+    def along(self) -> int:
+        """The axis that the side runs along."""
+        return int(self.name in ("left", "right"))
+
+    @property
+    def end(self) -> int:
+        """The side's place on the other axis, as an index."""
+        return 0 if self.name in ("left", "bottom") else -1
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """A family of similar meshes. Unnamed boundary is a line of symmetry.
+
+    With `log_radius`, the axes are ln r − log_radius and θ. That map is conformal, so it keeps the
+    Laplacian and follows circles exactly, where straight-sided polar cells fail in a narrow gap.
+    """
+
+    axes: tuple[Axis, Axis]
+    walls: Mapping[str, Side]
+    log_radius: float | None = None
+    mirrors: int = 0  # as in Fields
+    offset: float = 0.0  # as in Chart
+
+    @property
+    def chart(self) -> Chart | None:
+        return None if self.log_radius is None else Chart(self.log_radius, self.offset)
+
+    def cell_count(self, multiplier: int) -> int:
+        return int(self.axes[0].counts.sum() * self.axes[1].counts.sum()) * multiplier**2
+
+    def mesh(self, multiplier: int) -> "BlockMesh":
+        x, y = (axis.nodes(multiplier) for axis in self.axes)
+        quads, walls = _transfinite(self, multiplier)
+        return BlockMesh(self, multiplier, x, y, quads, walls)
+
+
+@dataclass(frozen=True)
+class BlockMesh:
+    """Node (i, j) has the number i·len(y) + j, and cells are ordered likewise."""
+
+    family: Blocks
+    multiplier: int
+    x: Array
+    y: Array
+    quads: Indices  # (cells, 4), anticlockwise
+    walls: Mapping[str, Indices]  # (edges, 2), in rising order along each wall
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.x) - 1, len(self.y) - 1
+
+    @property
+    def points(self) -> Array:
+        return np.column_stack([np.repeat(self.x, len(self.y)), np.tile(self.y, len(self.x))])
+
+    def fields(self, values: Mapping[str, Array]) -> Fields:
+        """Nodal values as fields in the plane of the cross-section."""
+        chart, mirrors = self.family.chart, self.family.mirrors
+        if chart is None:
+            return grid_fields(self.x, self.y, values, mirrors=mirrors)
+        if chart.offset:
+            return Fields(chart.to_plane(self.points), self.quads, values, mirrors=mirrors)
+        return grid_fields(np.exp(self.x + chart.log_radius), self.y, values, polar=True, mirrors=mirrors)
+
+
+def _transfinite(family: Blocks, multiplier: int) -> tuple[Indices, dict[str, Indices]]:
+    """Gmsh meshes the blocks with unit cells, so that a node's coordinates give its place on the axes.
+
+    Its own progressions are geometric only, and too inexact to extrapolate on.
+    """
+    ends = [axis.break_nodes(multiplier).tolist() for axis in family.axes]
+    with gmsh_model(Smoothing=0, LcIntegrationPrecision=1e-3) as gmsh:
+        geo, mesh = gmsh.model.geo, gmsh.model.mesh
+        corner = np.array([[geo.addPoint(i, j, 0) for j in ends[1]] for i in ends[0]])
+        lines = []
+        for along, rows in enumerate((corner.T, corner)):
+            lines.append([[geo.addLine(a, b) for a, b in itertools.pairwise(row)] for row in rows.tolist()])
+            for row in lines[along]:
+                for line, cells in zip(row, np.diff(ends[along]).tolist(), strict=True):
+                    geo.mesh.setTransfiniteCurve(line, cells + 1)
+        for i, j in np.ndindex(corner.shape[0] - 1, corner.shape[1] - 1):
+            loop = [lines[0][j][i], lines[1][i + 1][j], -lines[0][j + 1][i], -lines[1][i][j]]
+            surface = geo.addPlaneSurface([geo.addCurveLoop(loop)])
+            geo.mesh.setTransfiniteSurface(surface)
+            geo.mesh.setRecombine(2, surface)
+        geo.synchronize()
+        mesh.generate(2)
+
+        tags, coordinates, _ = mesh.getNodes(returnParametricCoord=False)
+        place = np.rint(coordinates.reshape(-1, 3)).astype(np.int64)
+        number = np.zeros(int(tags.max()) + 1, dtype=np.int64)
+        number[tags] = place[:, 0] * (ends[1][-1] + 1) + place[:, 1]
+        walls = {}
+        for name, side in family.walls.items():
+            row = lines[side.along][side.end]
+            chosen = row if side.block is None else [row[side.block]]
+            edges = np.concatenate([mesh.getElementsByType(1, line)[1] for line in chosen])
+            walls[name] = _ordered(number[edges].reshape(-1, 2))
+        return _ordered(number[mesh.getElementsByType(3)[1]].reshape(-1, 4)), walls
+
+
+def _ordered(elements: Indices) -> Indices:
+    return elements[np.argsort(elements.min(axis=1))]

@@ -1,0 +1,1 @@
+"""Triangles inside any outline, graded toward its corners."""

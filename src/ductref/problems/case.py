@@ -1,0 +1,134 @@
+"""What every problem's case model shares."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from ductref.errors import InputError, unknown
+
+MAX_STATIONS = 1000
+
+
+def as_list(value: Any) -> Any:
+    """Let a single value stand for a list of one."""
+    return [value] if isinstance(value, int | float | str) else value
+
+
+def stations_from(least: float) -> Any:
+    """The constraints of a `stations` parameter, for `Annotated[tuple[float, ...], ...]`."""
+
+    def check(stations: Any) -> Any:
+        stations = as_list(stations)
+        if isinstance(stations, list | tuple):
+            if not 1 <= len(stations) <= MAX_STATIONS:
+                raise ValueError(f"give 1 to {MAX_STATIONS} stations")
+            for station in stations:
+                if (
+                    isinstance(station, int | float | str)
+                    and (station if isinstance(station, int) else float(station)) < least
+                ):
+                    raise ValueError(f"each station must be at least {least:g}")
+        return stations
+
+    return BeforeValidator(check)
+
+
+@dataclass(frozen=True)
+class Engine:
+    """One way to solve a problem."""
+
+    entry: str  # "module:function", from a case to a Solution; imported only when used
+    summary: str
+    revision: int = 1  # raise it when results change, so that stored ones are not reused
+    options: tuple[str, ...] = ()  # parameters that only this engine reads, such as a truncation
+
+
+class Case(BaseModel):
+    """A validated case. A subclass adds parameters and fills in the class variables."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    engines: ClassVar[Mapping[str, Engine]]
+    quantities: ClassVar[Mapping[str, str]]  # every name a result can hold, with its definition
+    picture: ClassVar[str]  # "module:function", drawing (result, matplotlib figure)
+    # "module:function", from (case, multiplier) to a Drawing; without one, a solve gives the mesh.
+    mesher: ClassVar[str | None] = None
+    path_parameters: ClassVar[tuple[str, ...]] = ()  # these name files, relative to the case file
+
+    problem: str
+    tolerance: Annotated[float, Field(gt=0, lt=1, description="relative, for every quantity")] = 1e-4
+
+    def default_tolerance(self) -> float:
+        return 1e-4
+
+    def default_engine(self) -> str:
+        return next(iter(self.engines))
+
+    def refusal(self, engine: str) -> str | None:
+        """Why `engine` cannot take this case, if that is known before solving."""
+        return None
+
+    @model_validator(mode="after")
+    def _fill_tolerance(self) -> Self:
+        if "tolerance" not in self.model_fields_set:
+            self.__dict__["tolerance"] = self.default_tolerance()
+        return self
+
+    def choose_engine(self, engine: str | None) -> str:
+        name = self.default_engine() if engine is None else engine
+        if name not in self.engines:
+            raise unknown(f"engine for {self.problem}:", name, self.engines)
+        if reason := self.refusal(name):
+            raise InputError(f"engine {name!r} cannot solve this case: {reason}")
+        return name
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every parameter that has a value, in strict JSON: infinity is the text "inf"."""
+        return {name: _plain(value) for name, value in self.__dict__.items() if value is not None}
+
+    def replace(self, **changes: Any) -> Self:
+        return self.parse({name: getattr(self, name) for name in self.model_fields_set} | changes)
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        """None stands for a key left out."""
+        for key in (key for key in given if key not in cls.model_fields):
+            raise unknown("key", key, cls.model_fields)
+        try:
+            return cls.model_validate({k: _checked(k, v) for k, v in given.items() if v is not None})
+        except ValidationError as error:
+            raise InputError("; ".join(map(_wording, error.errors()[:3]))) from None
+
+
+def _checked(key: str, value: Any) -> Any:
+    """NumPy values as Python's, without what pydantic would let through as a number."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_checked(key, item) for item in value]
+    if isinstance(value, bool):
+        raise InputError(f"{key} = {str(value).lower()}: true and false are not values here")
+    if isinstance(value, float):
+        if math.isnan(value):
+            raise InputError(f"{key} is NaN: give a number")
+        return value + 0.0  # −0.0 is 0.0
+    return value
+
+
+def _wording(error: Any) -> str:
+    message = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if not error["loc"]:
+        return message
+    if error["type"] == "missing" and len(error["loc"]) == 1:
+        return f"{error['loc'][0]} is required"
+    shown = repr(error["input"])
+    return f"{error['loc'][0]} = {shown if len(shown) <= 60 else shown[:57] + '...'}: {message}"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return str(value) if isinstance(value, float) and math.isinf(value) else value

@@ -1,0 +1,64 @@
+"""Fully developed flow between two tubes, with straight fins on the inner one."""
+
+import math
+from collections.abc import Mapping
+from typing import ClassVar
+
+from pydantic import Field
+
+from ductref.problems.case import Case, Engine
+
+
+class FinnedAnnulus(Case):
+    """Developed flow and heat transfer between two tubes, with straight fins on the inner one."""
+
+    engines: ClassVar[Mapping[str, Engine]] = {
+        "fv": Engine("ductref.solvers.sections.finned_annulus_fv:solve", "finite volumes (FiPy)"),
+        "fe": Engine(
+            "ductref.solvers.sections.finned_annulus_fe:solve", "high-order finite elements (NGSolve)"
+        ),
+        "green": Engine(
+            "ductref.reference.finned_annulus_green.engine:solve",
+            "Colle's integral equations",
+            options=("intervals",),
+        ),
+    }
+    quantities: ClassVar[Mapping[str, str]] = {
+        "mean_velocity": "u_m, with ∇²u = −1",
+        "fRe": "Dh²/(2 u_m)",
+        "fRe_outer": "2/u_m",
+        "nu_temperature": "Q′/(π (T_w − T_b)), isothermal finned wall",
+        "nu_temperature_dh": "Q′ Dh/(P_h (T_w − T_b))",
+        "nu_temperature_wetted": "the same with the heat of all walls, and P for P_h",
+        "nu_flux": "Q′/(π (T_f − T_b)), uniform flux",
+        "nu_flux_dh": "Q′ Dh/(P_h (T_f − T_b))",
+        "nu_flux_wetted": "the same with the heat of all walls, and P for P_h",
+    }
+    picture: ClassVar[str] = "ductref.report.pictures.cross_section:draw"
+    mesher: ClassVar[str | None] = "ductref.meshes.finned_annulus:drawing"
+
+    radius_ratio: float = Field(ge=0.01, le=0.99, description="inner radius over outer radius")
+    fin_height: float = Field(ge=0, le=1, description="fin height over the gap")
+    fins: int = Field(ge=1, le=256, description="number of fins")
+    fin_flux_ratio: float = Field(0.5, ge=0, description="a fin face's flux over the tube's")
+    outer_heat_ratio: float = Field(0.0, gt=-1, description="heat from the outer wall over the finned wall's")
+    generation: float = Field(0.0, description="a uniform source")
+    dissipation: float = Field(0.0, ge=0, description="the factor of the source |∇u|²")
+    fin_conductance: float = Field(math.inf, gt=0, allow_inf_nan=True, description="k_fin t/(k R_outer)")
+    intervals: int | None = Field(None, ge=1, le=4096, description="green: a fixed number of intervals")
+
+    @property
+    def fin_length(self) -> float:
+        return self.fin_height * (1 - self.radius_ratio)
+
+    @property
+    def heated_perimeter(self) -> float:
+        return 2 * math.pi * self.radius_ratio + 2 * self.fins * self.fin_length
+
+    @property
+    def perimeter(self) -> float:
+        return self.heated_perimeter + 2 * math.pi
+
+    @property
+    def hydraulic_diameter(self) -> float:
+        return 4 * math.pi * (1 - self.radius_ratio**2) / self.perimeter

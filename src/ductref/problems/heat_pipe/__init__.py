@@ -1,0 +1,1 @@
+"""The heat pipe and its vapour core."""

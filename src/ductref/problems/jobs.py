@@ -1,0 +1,87 @@
+"""A case with its engine: the unit that is solved, named and stored."""
+
+import hashlib
+import json
+import sys
+import time
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from pkgutil import resolve_name
+from typing import Any
+
+from ductref.errors import InputError, SolverError
+from ductref.problems.case import Case
+from ductref.results.result import Result
+from ductref.version import __version__
+
+_LIBRARIES = ("numpy", "scipy", "fipy", "gmsh", "meshio", "ngsolve", "CoolProp")
+
+
+@dataclass(frozen=True)
+class Job:
+    case: Case
+    engine: str
+
+    @classmethod
+    def of(cls, case: Case, engine: str | None = None) -> "Job":
+        return cls(case, case.choose_engine(engine))
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all that decides the answer, the tolerance apart.
+
+        Defaults are left out, so that a parameter added later leaves stored results valid.
+        """
+        case, engine = self.case, self.case.engines[self.engine]
+        ignored = {name for other in case.engines.values() for name in other.options} - set(engine.options)
+        declared = type(case).model_fields
+        canonical: dict[str, Any] = {
+            name: _file_digest(value) if name in case.path_parameters else value
+            for name, value in case.to_dict().items()
+            if name != "tolerance" and name not in ignored and getattr(case, name) != declared[name].default
+        }
+        text = json.dumps([canonical, self.engine, engine.revision], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+    @property
+    def id(self) -> str:
+        """The key and the tolerance: a store's listing alone then tells which results serve a request."""
+        return f"{self.key}-{self.case.tolerance!r}"
+
+    def solve(self) -> Result:
+        from numpy.linalg import LinAlgError
+
+        engine = resolve_name(self.case.engines[self.engine].entry)
+        start = time.perf_counter()
+        # One thread gives the same digits on every worker, and sparse solves gain nothing from more.
+        with _thread_pools(len(sys.modules)).limit(limits=1):
+            try:
+                solution = engine(self.case)
+            except (OverflowError, LinAlgError) as error:
+                raise SolverError(f"this case is too extreme for floating point: {error}") from error
+        seconds = time.perf_counter() - start
+        versions = {"ductref": __version__} | {n: _version(n) for n in _LIBRARIES if n in sys.modules}
+        return Result(
+            **vars(solution), case=self.case.to_dict(), engine=self.engine, seconds=seconds, versions=versions
+        )
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> Any:
+    """The search is slow, so it is repeated only when more `modules` have been imported."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@cache
+def _version(library: str) -> str:
+    return str(getattr(sys.modules[library], "__version__", "unknown"))
+
+
+def _file_digest(path: str) -> str:
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None

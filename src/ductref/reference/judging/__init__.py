@@ -1,1 +1,0 @@
-"""Other people's solvers, and what many verdicts say together."""

@@ -1,0 +1,39 @@
+"""A comparison as a CSV file: one line a value."""
+
+from pathlib import Path
+from typing import Any
+
+from ductref.comparison.outcome import Comparison
+from ductref.comparison.verdicts import Row
+from ductref.problems.registry import case_model
+from ductref.report.numbers import with_uncertainty
+from ductref.report.spreadsheet import write_csv
+
+_OUTCOME = ("quantity", "theirs", "value", "uncertainty", "deviation", "verdict", "flag", "reason")
+
+
+def write_rows(found: Comparison, path: Path) -> None:
+    """With the parameters that vary or are not at their defaults. `value` is the reference's."""
+    declared = case_model(found.given["problem"]).model_fields
+    names = [
+        name
+        for name, value in found.rows[0].settings.items()
+        if name in found.varied or str(value) != str(declared[name].default)
+    ]
+    lines = [_line(row, [*names, *found.varied]) for row in found.rows]
+    leading = dict.fromkeys(key for line in lines for key in line if key not in _OUTCOME)
+    write_csv(path, [*leading, *_OUTCOME], lines)
+
+
+def _line(row: Row, names: list[str]) -> dict[str, Any]:
+    settings = row.settings
+    ours = {name: settings.get(name) for name in names}
+    if row.point:
+        ours |= dict(zip(("x", "y"), row.point, strict=True))
+    ours |= {name: getattr(row, name) for name in _OUTCOME}
+    if row.uncertainty:
+        ours["value"], ours["uncertainty"] = map(float, with_uncertainty(row.value, row.uncertainty))
+    if row.deviation:
+        ours["deviation"] = float(f"{row.deviation:.3g}")
+    labels = {f"their_{name}" if name in (*ours, "row") else name: text for name, text in row.labels.items()}
+    return ({"row": row.row} if row.row else {}) | labels | ours

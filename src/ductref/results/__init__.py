@@ -1,0 +1,1 @@
+"""What an engine returns: quantities with uncertainties, profiles and fields."""

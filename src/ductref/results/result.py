@@ -1,0 +1,150 @@
+"""What an engine returns, and what a user gets."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, cast
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from ductref.results.fields import Array, Fields
+
+Numbers = float | list[float | None] | None
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number, or one a station, with its absolute uncertainty.
+
+    A value of None is undefined, and an uncertainty of None is not claimed; `reason` says why.
+    """
+
+    value: Numbers
+    uncertainty: Numbers
+    reason: str | None = None
+    floor: float = 0.0  # near zero, an uncertainty below this meets any tolerance
+
+    @classmethod
+    def of(cls, value: Any, uncertainty: Any, reason: str | None = None, floor: float = 0.0) -> "Quantity":
+        """From NumPy numbers or arrays. What is not finite becomes None, and only then is `reason` kept."""
+        quantity = cls(_numbers(value), _numbers(uncertainty), None, float(floor))
+        gaps = any(None in entry for entry in quantity.entries())
+        return cls(quantity.value, quantity.uncertainty, reason, quantity.floor) if gaps else quantity
+
+    def entries(self) -> Iterator[tuple[float | None, float | None]]:
+        """(value, uncertainty) at each station, or just once."""
+        values = self.value if isinstance(self.value, list) else [self.value]
+        bars = self.uncertainty if isinstance(self.uncertainty, list) else [self.uncertainty] * len(values)
+        return zip(values, bars, strict=True)
+
+    def meets(self, tolerance: float) -> bool:
+        return all(
+            value is None or bar is None or bar <= max(tolerance * abs(value), self.floor)
+            for value, bar in self.entries()
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        extras = {"reason": self.reason, "floor": self.floor}
+        return {"value": self.value, "uncertainty": self.uncertainty} | {k: v for k, v in extras.items() if v}
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Values along a wall or an axis. They carry uncertainties, but are not held to the tolerance."""
+
+    coordinate: str
+    position: Sequence[float]
+    value: Numbers
+    uncertainty: Numbers
+
+
+class _Deferred:
+    """An attribute that may be given as a function, which is called when the attribute is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, instance: object, value: Any) -> None:
+        vars(instance)[self._name] = None if value is self else value
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        if instance is None:
+            return self
+        if callable(value := vars(instance)[self._name]):
+            value = vars(instance)[self._name] = value()
+        return value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """What an engine makes of a case."""
+
+    quantities: Mapping[str, Quantity]
+    converged: bool
+    profiles: Mapping[str, Profile] = field(default_factory=dict)
+    diagnostics: Mapping[str, Any] = field(default_factory=dict)  # plain JSON: balances, counts, names
+    notes: Sequence[str] = ()  # what the reader must know to use the numbers
+    # One entry a mesh or truncation: {"cells" or "terms": count, "values": {name: numbers}}.
+    history: Sequence[Mapping[str, Any]] = ()
+    fields: "Fields | None" = field(default=cast(None, _Deferred()), repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"fields": self.fields}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Solution):
+    """A solution, with the case and the means that made it."""
+
+    case: Mapping[str, Any]
+    engine: str
+    seconds: float
+    versions: Mapping[str, str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """All but the fields, as strict JSON."""
+        return {
+            "case": dict(self.case),
+            "engine": self.engine,
+            "converged": self.converged,
+            "quantities": {name: quantity.to_dict() for name, quantity in self.quantities.items()},
+            "profiles": {name: vars(profile).copy() for name, profile in self.profiles.items()},
+            "diagnostics": dict(self.diagnostics),
+            "notes": list(self.notes),
+            "history": list(self.history),
+            "seconds": self.seconds,
+            "versions": dict(self.versions),
+        }
+
+    @classmethod
+    def from_dict(cls, record: Mapping[str, Any], fields: "Fields | None" = None) -> "Result":
+        parts: dict[str, Any] = {
+            "quantities": {name: Quantity(**entry) for name, entry in record["quantities"].items()},
+            "profiles": {name: Profile(**entry) for name, entry in record["profiles"].items()},
+        }
+        return cls(**(dict(record) | parts), fields=fields)
+
+    def sample(self, name: str, points: "ArrayLike") -> "tuple[Array, Array]":
+        """A field and its estimated error at (n, 2) points, to second order; NaN outside the domain."""
+        from ductref.errors import InputError, unknown
+        from ductref.results.sampling import sample
+
+        if self.fields is None:
+            raise InputError(f"this result of engine {self.engine!r} has no fields")
+        if name not in self.fields.values:
+            raise unknown("field", name, self.fields.values)
+        values, errors = sample(self.fields, points)
+        return values[name], errors.get(name, values[name] * math.nan)
+
+
+def plain(values: Mapping[str, Any]) -> dict[str, Numbers]:
+    """NumPy numbers and arrays as strict JSON."""
+    return {name: _numbers(value) for name, value in values.items()}
+
+
+def _numbers(value: Any) -> Any:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return [_numbers(item) for item in value]
+    return float(value) if value is not None and math.isfinite(value) else None

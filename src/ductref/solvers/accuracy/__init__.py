@@ -1,0 +1,1 @@
+"""The one refinement loop, and the one estimate of uncertainty."""

@@ -1,0 +1,110 @@
+"""The one estimate of a value's uncertainty from a sequence of ever finer solutions."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ductref.results.fields import Array
+
+LEAST_LEVELS = 4
+ROUND_OFF = 1e-13  # relative: no value is claimed to be better
+_SAFETY = 2.0  # on the steps between extrapolants, where the order is confirmed
+_WIDE_SAFETY = 3.0  # Eça and Hoekstra's, outside the asymptotic range
+_NEXT_TERM = 0.5  # the least that the coefficient of h⁴ is taken to be, over that of h²
+_FASTEST_RATE = 0.06  # that the steps of an exponential convergence are trusted to keep
+_ORDER_WINDOW = 0.35  # how far the observed order may lie from the scheme's and still confirm it
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A NaN value is undefined, for `reason`. An infinite uncertainty is not resolved yet."""
+
+    value: Array
+    uncertainty: Array
+    reason: str | None = None
+    floor: float = 0.0  # as in Quantity
+
+    @classmethod
+    def of(cls, value: ArrayLike, uncertainty: ArrayLike = 0.0, reason: str | None = None) -> "Estimate":
+        value = np.asarray(value, dtype=float)
+        return cls(value, np.asarray(uncertainty, dtype=float) + np.zeros_like(value), reason)
+
+    def shortfall(self, tolerance: float) -> float:
+        """The largest ratio of an uncertainty to what the tolerance allows it."""
+        allowed = np.maximum(tolerance * np.abs(self.value), max(self.floor, 1e-300))
+        with np.errstate(invalid="ignore", over="ignore"):
+            ratio = np.where(np.isfinite(self.uncertainty), self.uncertainty / allowed, np.inf)
+        return float(np.max(np.where(np.isnan(self.value), 0.0, ratio), initial=0.0))
+
+
+def estimate(sizes: ArrayLike, values: ArrayLike, order: float | None, noise: ArrayLike = 0.0) -> Estimate:
+    """The limit of `values` (one row a level) as the falling `sizes` go to zero.
+
+    A size of 1 is the family's coarsest mesh, which just resolves the solution.
+    `order` is the scheme's; None is for errors that fall exponentially, which are not extrapolated.
+    `noise` bounds the last levels' errors that refinement does not show, such as an iteration's.
+    """
+    h, v = np.asarray(sizes, dtype=float), np.asarray(values, dtype=float)
+    noise = np.asarray(noise, dtype=float) + ROUND_OFF * np.abs(v[-1])
+    if len(h) < LEAST_LEVELS:
+        return Estimate.of(v[-1], np.inf)
+    h = h[-LEAST_LEVELS:].reshape(-1, *[1] * (v.ndim - 1))
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        if order is None:
+            value, bar = _exponential(v[-LEAST_LEVELS:])
+        else:
+            value, bar = _algebraic(h, v[-LEAST_LEVELS:], order)
+            gain = (h[-2] / h[-1]) ** order
+            noise = noise * (gain + 1) / (gain - 1)
+    # A value that the coarser levels lacked is not resolved yet; one that the finest lacks is undefined.
+    known = np.isfinite(bar)
+    return Estimate.of(np.where(known, value, v[-1]), np.where(known, bar + noise, np.inf))
+
+
+def _algebraic(h: Array, v: Array, order: float) -> tuple[Array, Array]:
+    steps = np.diff(v, axis=0)
+    slopes = steps / np.diff(h**order, axis=0)
+    extrapolants = v[1:] - slopes * h[1:] ** order
+    earlier, last = np.abs(np.diff(extrapolants, axis=0))
+    ratio = np.sqrt(h[-3] / h[-1])
+    # Two extrapolants can agree by accident. The step before, shrunk at the next order, stands guard.
+    step = np.maximum(last, earlier / ratio ** (order + 1))
+    departure = np.abs(np.log(slopes[-2] / slopes[-1]) / np.log(ratio))  # NaN if the steps oscillate
+    confirmed = departure <= _ORDER_WINDOW
+    wide = _WIDE_SAFETY * np.maximum(step, np.abs(steps[-1]))
+    # So can all three, where two terms of the error cancel. The correction itself then stands guard.
+    least = _NEXT_TERM * h[-1] ** order * np.abs(extrapolants[-1] - v[-1])
+    return extrapolants[-1], np.maximum(np.where(confirmed, _SAFETY * step, wide), least)
+
+
+def _exponential(v: Array) -> tuple[Array, Array]:
+    first, earlier, last = np.abs(np.diff(v, axis=0))
+    # The last step is about the error of the level before. A fast fall can stall, as one part of the
+    # error dies out and bares another, so the steps before it stand guard.
+    rate = np.clip(np.nan_to_num(earlier / first, nan=1.0), _FASTEST_RATE, 1.0)
+    step = np.max([last, earlier * rate, first * _FASTEST_RATE**2 / 2], axis=0)
+    slowest = np.maximum(rate, np.nan_to_num(last / earlier, nan=1.0))
+    return v[-1], np.clip(8 * slowest, 1.0, _WIDE_SAFETY) * step
+
+
+def propagate(function: Callable[..., ArrayLike], *inputs: Estimate) -> Estimate:
+    """A function that is monotonic in each input over its interval, with the interval that results."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        value = np.asarray(function(*(x.value for x in inputs)), dtype=float)
+        ends = [(x.value - x.uncertainty, x.value + x.uncertainty) for x in inputs]
+        bar = np.max([np.abs(function(*corner) - value) for corner in itertools.product(*ends)], axis=0)
+    known = np.isfinite(bar)
+    for x in inputs:
+        known = known & np.isfinite(x.uncertainty)
+    reason = next((x.reason for x in inputs if x.reason), None)
+    return Estimate.of(value, np.where(known, bar + ROUND_OFF * np.abs(value), np.inf), reason)
+
+
+def quotient(numerator: float, denominator: Estimate, reason: str) -> Estimate:
+    """Unresolved, for `reason`, while the denominator cannot be told from zero."""
+    ratio = propagate(lambda d: numerator / d, denominator)
+    distinct = np.abs(denominator.value) > denominator.uncertainty
+    return Estimate(ratio.value, np.where(distinct, ratio.uncertainty, np.inf), reason)

@@ -1,0 +1,1 @@
+"""NGSolve's finite elements, without any physics."""

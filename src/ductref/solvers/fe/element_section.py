@@ -1,0 +1,104 @@
+"""A cross-section in NGSolve's high-order finite elements."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ductref.meshes.triangles.triangulation import Triangulation
+from ductref.results.fields import Array
+from ductref.solvers.fe.element_fields import element_fields, located
+from ductref.solvers.fe.element_forms import Condensed, Form, LineConduction
+from ductref.solvers.fe.ngsolve_meshes import ngsolve as ng
+from ductref.solvers.fe.ngsolve_meshes import to_ngsolve
+from ductref.solvers.linear import System
+
+
+class ElementSection:
+    """Walls are curved by the mesh's conformal chart, exactly, or else isoparametrically."""
+
+    def __init__(self, mesh: Triangulation, order: int) -> None:
+        self._triangulation, self._order = mesh, order
+        self._mesh = to_ngsolve(mesh, order)
+        self._space = ng.H1(self._mesh, order=order)
+        self._chart = mesh.blocks.chart if mesh.blocks else None
+        self._stretch = self._chart.stretch(ng.x, ng.y, ng) if self._chart else ng.CF(1.0)
+        self._area = (self._stretch * self._stretch).Compile()
+        curved = any(edge.curve for edge in mesh.boundary.values())
+        self._wall_loads: dict[str, Array] = {}
+        self._wall_unknowns: dict[str, np.ndarray] = {}
+        self._wall_places: dict[bytes, tuple[Any, Array]] = {}
+        self._scratch = ng.GridFunction(self._space)
+        self._u, self._v = self._space.TnT()
+
+        self.cells, self.walls = self._space.ndof, mesh.walls
+        self.one = (np.arange(self.cells) < len(mesh.points)).astype(float)  # the basis is hierarchical
+        self._diffusion = ng.grad(self._u) * ng.grad(self._v) * ng.dx(bonus_intorder=2 * curved)
+        self._stiffness = Condensed(self._diffusion)
+        self._leak = self.diffuse(self.one) * self.one
+        self.load = self._vector(self._area * self._v * ng.dx(bonus_intorder=2))
+        # Not a method, so that fields still to be made do not keep the matrices alive.
+        self.fields = partial(element_fields, mesh, self._space, order)
+
+    def _vector(self, form: Any) -> Array:
+        assembled = ng.LinearForm(form).Assemble()
+        return assembled.vec.FV().NumPy().copy()
+
+    def _function(self, field: Array, *, kept: bool = False) -> Any:
+        """Unless it is `kept`, the next call overwrites it: a new one costs more than its use."""
+        function = ng.GridFunction(self._space) if kept else self._scratch
+        function.vec.FV().NumPy()[:] = field
+        return function
+
+    def _along(self, wall: str) -> Any:
+        return self._mesh.Boundaries(f"w{self.walls.index(wall)}")
+
+    def diffuse(self, field: Array) -> Array:
+        return self._stiffness @ field
+
+    def system(self, fixed: np.ndarray, plus: Form | None = None) -> System:
+        if plus is None:
+            return System(self._stiffness.factorise(fixed), self.diffuse, self._leak)
+        rough = Condensed(self._diffusion + plus.integral).factorise(fixed)
+        return System(rough, lambda field: self.diffuse(field) + plus @ field, self._leak)
+
+    def load_of(self, field: Array) -> Array:
+        return self._vector(self._area * self._function(field) * self._v * ng.dx(bonus_intorder=2))
+
+    def mass(self, weight: Array) -> Form:
+        density = self._area * self._function(weight, kept=True)
+        return Form(density * self._u * self._v * ng.dx(bonus_intorder=2))
+
+    def square(self, field: Array) -> Array:
+        function, squared = self._function(field), ng.GridFunction(self._space)
+        squared.Set(function * function, dual=True)
+        return squared.vec.FV().NumPy().copy()
+
+    def wall_load(self, wall: str) -> Array:
+        if wall not in self._wall_loads:
+            measure = ng.ds(definedon=self._along(wall), bonus_intorder=6)
+            self._wall_loads[wall] = self._vector(self._stretch * self._v * measure)
+        return self._wall_loads[wall]
+
+    def wall_unknowns(self, wall: str) -> np.ndarray:
+        if wall not in self._wall_unknowns:
+            mask, ones = self._space.GetDofs(self._along(wall)), self._function(np.ones(self.cells))
+            ng.Projector(mask, True).Project(ones.vec)
+            self._wall_unknowns[wall] = ones.vec.FV().NumPy() > 0
+        return self._wall_unknowns[wall]
+
+    def wall_conduction(self, wall: str) -> Form:
+        """The wall's first end is held at zero by the wall that it meets there."""
+        slopes = ng.grad(self._u).Trace() * ng.grad(self._v).Trace()
+        measure = ng.ds(definedon=self._along(wall), bonus_intorder=6)
+        return LineConduction(slopes / self._stretch * measure)
+
+    def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
+        blocks = self._triangulation.blocks
+        assert blocks is not None and self._chart is not None
+        if (key := points.tobytes()) not in self._wall_places:
+            charted = self._chart.from_plane(points)
+            self._wall_places[key] = located(self._mesh, blocks, charted), self._chart.stretch(*charted.T)
+        side, function, (places, stretch) = blocks.walls[wall], self._function(field), self._wall_places[key]
+        slope = ng.grad(function)(places)[:, 1 - side.along] / stretch
+        return function(places).ravel(), slope if side.end else -slope

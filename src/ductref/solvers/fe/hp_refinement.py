@@ -1,0 +1,59 @@
+"""The refinement loop with polynomial orders for multipliers."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ductref.errors import SolverError
+from ductref.meshes.triangles.corners import Corners
+from ductref.meshes.triangles.hp_family import HpFamily
+from ductref.meshes.triangles.triangulation import Triangulation
+from ductref.results.result import Solution
+from ductref.solvers.accuracy.refinement import Derive, Level, refine
+from ductref.solvers.fe.element_section import ElementSection
+from ductref.solvers.fe.ngsolve_meshes import one_thread
+
+HIGHEST_ORDER = 16
+MAX_ENTRIES = 16_000_000  # of the triangles' matrices, which is what time and memory follow
+
+
+def _entries(mesh: Triangulation, order: int) -> int:
+    return len(mesh.triangles) * ((order + 1) * (order + 2) // 2) ** 2
+
+
+def refine_hp(
+    base: Triangulation,
+    corners: Corners,
+    solve_level: Callable[[ElementSection], Level],
+    tolerance: float,
+    derive: Derive,
+) -> Solution:
+    """A level's `cells` are its unknowns."""
+    first = _first_order(base, tolerance)
+    family = HpFamily(base, corners)
+
+    def level(order: int) -> Level:
+        mesh, ungraded = family.mesh(order)
+        if _entries(mesh, order) > MAX_ENTRIES:
+            raise SolverError(f"order {order} on {len(mesh.triangles):,} triangles passes the cap on memory")
+        found = solve_level(ElementSection(mesh, order))
+        noise = {k: np.add(found.noise.get(k, 0.0), ungraded * np.abs(x)) for k, x in found.values.items()}
+        return replace(found, noise=noise, diagnostics={"order": order, "triangles": len(mesh.triangles)})
+
+    with one_thread():
+        orders = range(first, HIGHEST_ORDER + 1)
+        return refine(
+            level,
+            tolerance,
+            derive=derive,
+            order=None,
+            multipliers=orders,
+            max_cells=MAX_ENTRIES,
+            defer_fields=True,
+        )
+
+
+def _first_order(base: Triangulation, tolerance: float) -> int:
+    """An order gains about a digit, so on a coarse mesh the lowest would play no part in a tight result."""
+    return 2 if len(base.triangles) > 100 else int(np.clip(round(-np.log10(tolerance)) - 2, 2, 6))

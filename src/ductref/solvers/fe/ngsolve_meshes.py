@@ -1,0 +1,82 @@
+"""A triangulation as an NGSolve mesh, with its curved walls."""
+
+import os
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ductref.errors import InputError, SolverError, import_extra
+from ductref.meshes.triangles.triangulation import Edge, Triangulation
+from ductref.results.fields import Array
+
+try:
+    ngsolve: Any = import_extra("ngsolve", "fe")
+except InputError:
+    if (platform.system(), platform.machine()) == ("Linux", "aarch64"):
+        raise InputError("engine 'fe' is missing: NGSolve has no wheel for Linux on ARM; use 'fv'") from None
+    raise
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """NGSolve would start its threads for each factorisation, which takes longer than the work."""
+    ngsolve.SetNumThreads(1)
+    try:
+        yield
+    finally:
+        # Its default: the setting cannot be read back.
+        ngsolve.SetNumThreads(int(os.environ.get("NGS_NUM_THREADS") or os.cpu_count() or 1))
+
+
+def to_ngsolve(mesh: Triangulation, order: int) -> Any:
+    """The k-th wall is the boundary `w<k>`, since NGSolve reads names as regular expressions."""
+    from netgen import meshing
+
+    made = meshing.Mesh(dim=2)
+    made.AddPoints(np.pad(mesh.points, ((0, 0), (0, 1))))
+    made.AddElements(
+        dim=2, index=made.AddRegion("fluid", dim=2), data=mesh.triangles.astype(np.int32), base=0
+    )
+    edges = []
+    for k, wall in enumerate(mesh.walls):
+        edges.append(mesh.wall_edges(wall))
+        made.AddElements(dim=1, index=made.AddRegion(f"w{k}", dim=1), data=edges[-1].astype(np.int32), base=0)
+    converted = ngsolve.Mesh(made)
+    if any(edge.curve for edge in mesh.boundary.values()):
+        _bend(converted, [(a, b, mesh.boundary[a, b]) for a, b in np.vstack(edges).tolist()], order)
+    return converted
+
+
+def _bend(mesh: Any, edges: list[tuple[int, int, Edge]], order: int) -> None:
+    """Interpolate each curve with its edge's own basis functions, which blend it into the triangle."""
+    shift = ngsolve.GridFunction(ngsolve.VectorH1(mesh, order=order))
+    scalar, coefficients = shift.space.components[0], shift.vec.FV().NumPy().reshape(2, -1)
+    fractions, inverse = _edge_interpolation(order)
+    for index, (a, b, edge) in enumerate(edges):
+        if edge.curve is not None:
+            unknowns = list(scalar.GetDofNrs(ngsolve.ElementId(ngsolve.BND, index))[2:])
+            coefficients[:, unknowns] = (inverse @ edge.bulge(fractions if a < b else 1 - fractions)).T
+    mesh.SetDeformation(shift)
+    rule = ngsolve.IntegrationRule([(0, 0), (1, 0), (0, 1), (0.5, 0), (0, 0.5), (0.5, 0.5)], [0] * 6)
+    jacobian = ngsolve.Det(ngsolve.specialcf.JacobianMatrix(2))(mesh.MapToAllElements(rule, ngsolve.VOL))
+    if jacobian.min() * jacobian.max() <= 0:
+        raise SolverError("a curved wall folds a triangle over: the gap beside it is too narrow")
+
+
+@cache
+def _edge_interpolation(order: int) -> tuple[Array, Array]:
+    """Points along an edge, from its lower node, and the matrix from values there to coefficients."""
+    one = Triangulation(np.array([[0.0, 0], [1, 0], [0, 1]]), np.array([[0, 1, 2]]), {(0, 1): Edge("wall")})
+    mesh = to_ngsolve(one, order)
+    function = ngsolve.GridFunction(ngsolve.H1(mesh, order=order))
+    fractions = (1 + np.polynomial.Legendre.basis(order).deriv().roots().real) / 2
+    columns = []
+    for unknown in function.space.GetDofNrs(ngsolve.ElementId(ngsolve.BND, 0))[2:]:
+        function.vec[:] = 0
+        function.vec[unknown] = 1
+        columns.append(function(mesh(fractions, 0 * fractions)).ravel())
+    return fractions, np.linalg.inv(np.column_stack(columns))

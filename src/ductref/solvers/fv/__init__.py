@@ -1,0 +1,1 @@
+"""FiPy's finite volumes, without any physics."""

@@ -1,0 +1,54 @@
+"""A discretised cross-section, as the physics sees it: the same for every shape and engine."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol
+
+import numpy as np
+
+from ductref.results.fields import Array, Fields
+from ductref.solvers.linear import System
+
+Operator = Any  # the engine's own kind of matrix: it takes `number * operator` and `operator @ field`
+
+
+class Section(Protocol):
+    """A field is a vector of coefficients of basis functions φ. A load is a vector of integrals against φ."""
+
+    cells: int
+    walls: tuple[str, ...]
+    one: Array  # the field 1
+    load: Array  # ∫φ
+
+    def diffuse(self, field: Array) -> Array:
+        """∫∇field·∇φ, with as little round-off as the engine can."""
+
+    def system(self, fixed: np.ndarray, plus: Operator = None) -> System:
+        """The inverse of `diffuse`, `plus` another operator, with the `fixed` coefficients at zero."""
+
+    def load_of(self, field: Array) -> Array:
+        """∫ field φ."""
+
+    def mass(self, weight: Array) -> Operator:
+        """∫ weight φ φ."""
+
+    def wall_load(self, wall: str) -> Array:
+        """∫φ along a wall."""
+
+    def wall_unknowns(self, wall: str) -> np.ndarray:
+        """A mask of the coefficients that are zero when a field is zero on the wall."""
+
+    def fields(self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]]) -> Fields:
+        """Fields (one, or a row a station) at the nodes; `zero_on` names the walls where each is zero."""
+
+
+class FinnedSection(Section, Protocol):
+    """What dissipation, conducting fins and wall profiles need besides."""
+
+    def square(self, field: Array) -> Array:
+        """The field's square, as a field."""
+
+    def wall_conduction(self, wall: str) -> Operator:
+        """∫φ′φ′ along a wall whose first end is held at zero."""
+
+    def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
+        """A field and its outward derivative at (n, 2) points of a wall."""

@@ -1,0 +1,1 @@
+"""Solved cases on disk, in Zarr."""

@@ -1,0 +1,221 @@
+"""The store: one immutable zipped Zarr group a case. docs/store.md gives the format."""
+
+import json
+import os
+import re
+import shutil
+import time
+import zipfile
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, BinaryIO, Literal
+
+from ductref.errors import InputError
+from ductref.problems.jobs import Job
+from ductref.results.result import Result
+from ductref.store import seal, ugrid
+from ductref.store.atomic import PARTIAL, check_writable, write_bytes, writing
+from ductref.version import __version__
+
+MARKER = "ductref.json"
+SUFFIX = ".zarr.zip"
+DAMAGED = "damaged"
+LOGS = "logs"
+CASE_ID = re.compile(r"[0-9a-f]{32}-\d(\.\d+)?(e-\d+)?")
+STALE_SECONDS = 3600  # no write takes this long, so an older partial file has lost its writer
+
+Failure = dict[str, Any]  # id, case, engine, cause, reason, version
+Outcome = bool | Failure  # whether the case converged, or why it has no result
+# What was asked for, or the installation; the numerics; a crash or a limit.
+Cause = Literal["input", "solver", "process"]
+
+
+class DamagedCase(Exception):
+    """A stored case that cannot be trusted."""
+
+
+class Store:
+    def __init__(self, root: str | os.PathLike[str]) -> None:
+        """Open an existing store."""
+        self.root = Path(os.path.abspath(root))
+        try:
+            found = json.loads((self.root / MARKER).read_bytes())["format"]
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError(f"{root} is not a ductref store: it has no readable {MARKER}") from None
+        ugrid.check_format(found, root)
+
+    @classmethod
+    def create(cls, root: str | os.PathLike[str]) -> "Store":
+        """Open a store for writing, making it if the folder is missing or empty."""
+        marker = Path(root, MARKER)
+        with writing(f"the store {root}"):
+            if Path(root).is_file():
+                raise InputError(f"the store {root} is a file, not a folder")
+            Path(root).mkdir(parents=True, exist_ok=True)
+            names = [name for name in os.listdir(root) if not name.startswith(".") and name != "lost+found"]
+            if not marker.exists():
+                if names:
+                    raise InputError(
+                        f"{root} holds other files and is not a ductref store: name a new folder"
+                    )
+                write_bytes(marker, json.dumps({"format": ugrid.FORMAT}).encode())
+        check_writable(marker)
+        return cls(root)
+
+    @property
+    def logs(self) -> Path:
+        return self.root / LOGS
+
+    def path(self, case_id: str) -> Path:
+        return Path(self._file(case_id))
+
+    def ids(self, prefix: str = "") -> Iterator[str]:
+        cases = self.root / "cases"
+        for folder in [prefix[:2]] if len(prefix) >= 2 else _names(cases):
+            yield from (i for i in ids_in(cases / folder, SUFFIX) if i.startswith(prefix) and i[:2] == folder)
+
+    def catalogue(self, prefix: str = "") -> "Catalogue":
+        return Catalogue(self.ids(prefix))
+
+    def put(self, job: Job, result: Result) -> None:
+        path = self.path(job.id)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        seal.write(path, job.id, result.converged, ugrid.encode(result))
+        self.forget_failure(job.id)
+
+    def check(self, case_id: str, *, whole: bool = False) -> bool:
+        """Whether a stored case converged, from its seal. Raises DamagedCase."""
+        with self._opened(case_id, buffering=0) as file:
+            return seal.check(file, case_id, whole=whole)
+
+    def members(self, case_id: str, *, fields: bool = True) -> dict[str, bytes]:
+        """A case's Zarr group, checked. Raises DamagedCase."""
+        with self._opened(case_id) as file:
+            seal.check(file, case_id, whole=fields)
+            with zipfile.ZipFile(file) as archive:  # checks each member's CRC
+                return {key: archive.read(key) for key in (archive.namelist() if fields else [ugrid.ROOT])}
+
+    def read(self, case_id: str, *, fields: bool = False) -> Result:
+        return ugrid.decode(self.members(case_id, fields=fields))
+
+    def serving(self, case_id: str, catalogue: "Catalogue") -> tuple[str, bool] | None:
+        """The id of the sound result that serves a request, and whether it meets the request's tolerance."""
+        own = None
+        for stored in catalogue.serving(case_id):
+            with suppress(DamagedCase):
+                if self.check(stored) or (stored != case_id and _meets(self.read(stored), case_id)):
+                    return stored, True
+                if stored == case_id:
+                    own = stored, False
+        return own
+
+    def find(self, job: Job, catalogue: "Catalogue | None" = None, *, fields: bool = False) -> Result | None:
+        """The stored result that serves a job, if there is a sound one."""
+        if not (found := self.serving(job.id, self.catalogue(job.key) if catalogue is None else catalogue)):
+            return None
+        try:
+            stored = self.read(found[0], fields=fields)
+        except DamagedCase:
+            self.set_aside(found[0])  # its seal looks sound, so nothing else would replace it
+            return None
+        notes = [n for n in stored.notes if not (found[1] and n.startswith("The tolerance was not reached"))]
+        return replace(stored, case=job.case.to_dict(), converged=found[1], notes=notes)
+
+    def set_aside(self, case_id: str) -> None:
+        """Move a damaged case out of the way, if the store can be written."""
+        with suppress(OSError):
+            (self.root / DAMAGED).mkdir(exist_ok=True)
+            os.replace(self.path(case_id), self.root / DAMAGED / f"{case_id}{SUFFIX}")
+
+    def put_failure(self, job: Job, cause: Cause, reason: str) -> Failure:
+        path = self._failure_path(job.id)
+        path.parent.mkdir(exist_ok=True)
+        record = {"id": job.id, "case": job.case.to_dict(), "engine": job.engine}
+        record |= {"cause": cause, "reason": reason, "version": __version__}
+        write_bytes(path, json.dumps(record).encode())
+        return record
+
+    def failure(self, case_id: str) -> Failure | None:
+        """A record that cannot be read is as none: the case is tried again."""
+        try:
+            record = json.loads(self._failure_path(case_id).read_bytes())
+            return {key: record[key] for key in ("id", "case", "engine", "cause", "reason", "version")}
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def failures(self) -> dict[str, Failure]:
+        records = ((i, self.failure(i)) for i in sorted(ids_in(self.root / "failures", ".json")))
+        return {case_id: record for case_id, record in records if record}
+
+    def forget_failure(self, case_id: str) -> None:
+        self._failure_path(case_id).unlink(missing_ok=True)
+
+    def remove_stale_partials(self) -> None:
+        cases = self.root / "cases"
+        for folder in (self.root, self.root / "failures", *(cases / name for name in _names(cases))):
+            for name in _names(folder):
+                with suppress(OSError):
+                    if (
+                        name.startswith(PARTIAL)
+                        and (folder / name).stat().st_mtime < time.time() - STALE_SECONDS
+                    ):
+                        shutil.rmtree(folder / name) if (folder / name).is_dir() else (folder / name).unlink()
+
+    def _file(self, case_id: str) -> str:
+        return f"{self.root}/cases/{case_id[:2]}/{case_id}{SUFFIX}"
+
+    def _failure_path(self, case_id: str) -> Path:
+        return self.root / "failures" / f"{case_id}.json"
+
+    @contextmanager
+    def _opened(self, case_id: str, buffering: int = -1) -> Iterator[BinaryIO]:
+        try:
+            with open(self._file(case_id), "rb", buffering) as file:
+                yield file
+        except PermissionError as error:
+            raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+        except Exception as error:  # zipfile raises many kinds
+            raise DamagedCase(getattr(error, "strerror", None) or str(error)) from None
+
+
+class Catalogue:
+    """A store's listing at one moment."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        self.ids = sorted(ids)
+
+    def serving(self, case_id: str) -> list[str]:
+        """The stored ids of the same case at its tolerance or tighter, the nearest first."""
+        key = case_id.partition("-")[0]
+        same = self.ids[bisect_left(self.ids, f"{key}-") : bisect_left(self.ids, f"{key}.")]
+        return sorted((i for i in same if _tolerance(i) <= _tolerance(case_id)), key=_tolerance, reverse=True)
+
+
+def ids_in(folder: Path, suffix: str) -> list[str]:
+    """Other names there, such as a file manager's copies, are not ours."""
+    stems = (name.removesuffix(suffix) for name in _names(folder) if name.endswith(suffix))
+    return [stem for stem in stems if CASE_ID.fullmatch(stem)]
+
+
+def _names(folder: Path) -> list[str]:
+    try:
+        return os.listdir(folder)
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {error.strerror}") from None
+
+
+def _tolerance(case_id: str) -> float:
+    return float(case_id.partition("-")[2])
+
+
+def _meets(stored: Result, case_id: str) -> bool:
+    """A result that missed a tighter tolerance may still meet this one, if that is why it missed."""
+    quantities = stored.quantities.values()
+    return not all(q.meets(stored.case["tolerance"]) for q in quantities) and all(
+        q.meets(_tolerance(case_id)) and all(None not in entry for entry in q.entries()) for q in quantities
+    )

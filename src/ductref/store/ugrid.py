@@ -1,0 +1,155 @@
+"""One result as a Zarr 3 group that follows UGRID. The group is handled as {key: bytes}."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields as members
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from ductref.errors import InputError
+from ductref.results.result import Result
+
+if TYPE_CHECKING:
+    from ductref.results.fields import Fields
+
+FORMAT = 1
+ROOT = "zarr.json"
+Arrays = dict[str, tuple[Any, tuple[str, ...], dict[str, Any]]]  # name: (values, dimensions, attributes)
+_LEVEL = 1  # of compression
+_RECORD = [member.name for member in members(Result) if member.name != "fields"]
+
+
+def check_format(found: object, what: object) -> None:
+    if found != FORMAT:
+        raise InputError(f"{what} has format {found!r}, and this ductref reads format {FORMAT}: upgrade it")
+
+
+def encode(result: Result) -> dict[str, bytes]:
+    attributes = {"Conventions": "CF-1.11 UGRID-1.0", **result.to_dict()}
+    stations = result.case.get("stations")
+    return group(attributes, {} if result.fields is None else _arrays(result.fields, stations))
+
+
+def group(attributes: Mapping[str, Any], arrays: Arrays) -> dict[str, bytes]:
+    """A Zarr group with one chunk an array, and consolidated metadata for xarray.
+
+    Zarr's own writer takes 3 ms an array, a seventh of a typical solve in all. So it describes each
+    kind of array once, and the chunks go straight through its codecs.
+    """
+    keys, described = {}, {}
+    for name, (data, dimensions, labels) in arrays.items():
+        chunks = {"name": "regular", "configuration": {"chunk_shape": [max(1, n) for n in data.shape]}}
+        own = {"shape": data.shape, "chunk_grid": chunks, "attributes": labels}
+        described[name] = _description(data.dtype, dimensions) | own
+        keys[f"{name}/{ROOT}"] = json.dumps(described[name]).encode()
+        if data.size:
+            keys[f"{name}/c" + "/0" * data.ndim] = _chunk(data)
+    root = {
+        "zarr_format": 3,
+        "node_type": "group",
+        "attributes": {"ductref_format": FORMAT, **attributes},
+        "consolidated_metadata": {"kind": "inline", "must_understand": False, "metadata": described},
+    }
+    return {ROOT: json.dumps(root).encode(), **keys}
+
+
+@cache
+def _description(dtype: Any, dimensions: tuple[str, ...]) -> dict[str, Any]:
+    import zarr
+    from zarr.codecs import BytesCodec, VLenUTF8Codec, ZstdCodec
+
+    keys: dict[str, Any] = {}
+    zarr.create_array(
+        zarr.storage.MemoryStore(keys),
+        shape=(1,) * len(dimensions),
+        dtype=str if dtype.kind == "O" else dtype,
+        dimension_names=dimensions,
+        fill_value={"f": float("nan"), "i": -1, "O": ""}[dtype.kind],
+        serializer=VLenUTF8Codec() if dtype.kind == "O" else BytesCodec(endian="little"),
+        compressors=ZstdCodec(level=_LEVEL),
+        zarr_format=3,
+    )
+    return json.loads(keys[ROOT].to_bytes())
+
+
+def _chunk(data: Any) -> bytes:
+    from numcodecs import VLenUTF8, Zstd
+
+    if data.dtype.kind == "O":
+        return Zstd(_LEVEL).encode(VLenUTF8().encode(data.ravel()))
+    return Zstd(_LEVEL).encode(data.astype(data.dtype.newbyteorder("<"), copy=False).tobytes())
+
+
+def memory_store(keys: Mapping[str, bytes]) -> Any:
+    import zarr
+    from zarr.core.buffer import cpu
+
+    return zarr.storage.MemoryStore({key: cpu.Buffer.from_bytes(data) for key, data in keys.items()})
+
+
+def _arrays(fields: "Fields", stations: Any) -> Arrays:
+    import numpy as np
+
+    topology = {
+        "cf_role": "mesh_topology",
+        "topology_dimension": 2,
+        "node_coordinates": "node_x node_y",
+        "face_node_connectivity": "face_nodes",
+        "node_dimension": "node",
+        "face_dimension": "face",
+        "field_names": " ".join(fields.values),
+        "mirrors": fields.mirrors,
+        "polar": int(fields.polar),
+    }
+    connectivity = {"cf_role": "face_node_connectivity", "start_index": 0, "_FillValue": -1}
+    arrays: Arrays = {
+        "mesh": (np.zeros((), dtype=np.int32), (), topology),
+        "face_nodes": (fields.cells.astype(np.int32), ("face", "corner"), connectivity),
+    }
+    for axis, letter in enumerate("xy"):
+        arrays[f"node_{letter}"] = (
+            fields.points[:, axis],
+            ("node",),
+            {"long_name": fields.coordinates[axis], "standard_name": f"projection_{letter}_coordinate"},
+        )
+        if fields.grid is not None:
+            arrays[f"grid_{axis}"] = (fields.grid[axis], (f"grid_{axis}",), {})
+    at_nodes = {"mesh": "mesh", "location": "node"}
+    for name, values in fields.values.items():
+        dimensions = ("station", "node")[-values.ndim :]
+        arrays[name] = (values, dimensions, at_nodes)
+        if name in fields.errors:
+            labels = at_nodes | {"long_name": f"estimated absolute error of {name}"}
+            arrays[f"{name}_error"] = (fields.errors[name].astype(np.float32), dimensions, labels)
+        if values.ndim == 2 and stations is not None:
+            arrays["station"] = (np.array(stations, dtype=float), ("station",), {})
+    return arrays
+
+
+def decode(keys: Mapping[str, bytes]) -> Result:
+    """Given the root's metadata alone, the result has no fields, and Zarr is not imported."""
+    attributes = json.loads(keys[ROOT])["attributes"]
+    check_format(attributes.get("ductref_format"), "a stored case")
+    fields = _fields(keys) if f"mesh/{ROOT}" in keys else None
+    return Result.from_dict({name: attributes[name] for name in _RECORD}, fields)
+
+
+def _fields(keys: Mapping[str, bytes]) -> "Fields":
+    import numpy as np
+    import zarr
+
+    from ductref.results.fields import Fields
+
+    group: Any = zarr.open_group(memory_store(keys), mode="r")
+    topology = group["mesh"].attrs
+    names = topology["field_names"].split()
+    return Fields(
+        points=np.column_stack([group["node_x"][:], group["node_y"][:]]),
+        cells=group["face_nodes"][:].astype(np.int64),
+        values={name: group[name][:] for name in names},
+        errors={name: group[f"{name}_error"][:].astype(float) for name in names if f"{name}_error" in group},
+        coordinates=(group["node_x"].attrs["long_name"], group["node_y"].attrs["long_name"]),
+        grid=(group["grid_0"][:], group["grid_1"][:]) if "grid_0" in group else None,
+        polar=bool(topology["polar"]),
+        mirrors=topology["mirrors"],
+    )

@@ -1,0 +1,121 @@
+import shlex
+import socket
+import subprocess
+import tomllib
+
+import dask
+import pytest
+from support.processes import attempts, until
+
+import ductref
+from ductref.api.submit import _toml
+from ductref.distributed import clusters
+
+TOY = {"problem": "toy"}
+JOB = ["--cores", 4, "--memory", "8GiB"]
+NAMED = ["--queue", "long", "--account", "heat", "--walltime", "02:00:00"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "lines"),
+    [
+        ("slurm", NAMED, ["-p long", "-A heat", "-t 02:00:00", "--cpus-per-task=4", "--mem=8G"]),
+        ("pbs", NAMED, ["-q long", "-A heat", "walltime=02:00:00", "ncpus=4"]),
+        ("sge", NAMED, ["-q long", "-P heat", "h_rt=02:00:00"]),
+        ("lsf", NAMED, ["-q long", '-P "heat"', "-W 02:00\n", "-n 4"]),
+        ("htcondor", [], ["MY.DaskWorkerCores = 4"]),
+    ],
+)
+def test_a_dry_run_prints_the_script_and_makes_nothing(cli, case_file, store, kind, options, lines):
+    for command, program in (("run", "--nthreads 4"), ("submit", "-m ductref run")):
+        ran = cli(command, case_file(TOY), "--store", store, "--cluster", kind, *JOB, *options, "--dry-run")
+        assert ran.status == 0 and program in ran.out and not store.exists()
+        assert command == "submit" or [line for line in lines if line not in ran.out] == []
+
+
+def test_the_users_configuration_applies_where_no_option_is_given(cli, case_file, store):
+    own = {"queue": "short", "account": "mine", "cores": 6, "job-script-prologue": ["module load gcc"]}
+    with dask.config.set({f"jobqueue.slurm.{name}": value for name, value in own.items()}):
+        ran = cli(
+            "run", case_file(TOY), "--store", store, "--cluster", "slurm", "--queue", "long", "--dry-run"
+        )
+    assert all(text in ran.out for text in ("-p long", "-A mine", "--nthreads 6", "module load gcc"))
+
+
+def test_text_stays_text_in_a_script(cli, case_file, tmp_path):
+    store = tmp_path / "it's $(here)"
+    script = cli("submit", case_file(TOY), "--store", store, "--dry-run").out
+    assert f"--store={store}" in shlex.split(script.splitlines()[-1]) and "#SBATCH -o" not in script
+    for option in ("--queue", "--account", "--walltime", "--driver-walltime", "--memory"):
+        assert cli("submit", case_file(TOY), "--store", store, option, "1\nls", "--dry-run").refused("give a")
+
+
+def test_the_copy_of_a_submitted_campaign_reads_back_the_same():
+    value = {"table": [{"x": 1e-07, "label": 'é "\\ 😀\n'}], "x": [float("inf"), 2], "r": {"log": True}}
+    assert tomllib.loads(f"sweep = {_toml(value)}")["sweep"] == value
+
+
+def test_a_missing_batch_system_is_named(cli, case_file, store, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert cli("run", case_file(TOY), "--store", store, "--cluster", "pbs").refused("qsub")
+
+
+def test_a_scheduler_that_does_not_answer_is_refused(cli, case_file, store, monkeypatch):
+    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        assert cli("run", case_file(TOY), "--store", store, "--scheduler", address).refused("cannot reach")
+
+
+@pytest.fixture
+def cluster(start):
+    """A scheduler on loopback, and a way to add a worker process to it."""
+    from distributed import Client, LocalCluster
+
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with LocalCluster(n_workers=0, **local) as running, Client(running, set_as_default=False) as client:
+
+        def add(name, *options):
+            own = ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard", "--no-nanny"]
+            arguments = [running.scheduler_address, f"--name={name}", "--nthreads=1", *own, *options]
+            return start(*arguments, module="distributed.cli.dask_worker", stderr=subprocess.DEVNULL)
+
+        yield running.scheduler_address, client, add
+
+
+@pytest.mark.slow
+def test_a_running_cluster_is_joined_and_left_running(cli, case_file, store, cluster):
+    address, client, add = cluster
+    add("new")
+    assert ductref.run(TOY | {"sweep": {"x": [1, 2]}}, store, scheduler=address).solved == 2
+    old = "--preload=import ductref.version as v, ductref; v.__version__ = ductref.__version__ = '0.0.1'"
+    add("old", old)
+    client.wait_for_workers(2, timeout=120)
+    assert cli("run", case_file(TOY), "--store", store, "--scheduler", address).refused("worker old", "0.0.1")
+
+
+@pytest.mark.slow
+def test_a_late_worker_of_another_version_solves_nothing(start, case_file, store, cluster):
+    address, client, add = cluster
+    driver = start("run", case_file(TOY), "--store", store, "--scheduler", address)
+    until(lambda: client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+    add("old", "--preload=import ductref.version as v; v.__version__ = '0.0.1'")
+    _, err = driver.communicate(timeout=120)
+    assert driver.returncode == 2 and "0.0.1" in err and not (store / "cases").exists()
+
+
+@pytest.mark.slow
+def test_a_case_that_kills_every_worker_is_recorded(start, case_file, store, cluster, tmp_path):
+    address, client, add = cluster
+    client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 0))
+    campaign = case_file(TOY | {"folder": str(tmp_path), "act": "kill-worker"})
+    driver = start("run", campaign, "--store", store, "--scheduler", address)
+    for name in ("first", "second"):
+        add(name).wait(120)
+    out, _ = driver.communicate(timeout=120)
+    assert driver.returncode == 1 and "its workers died" in out and len(attempts(tmp_path)) == 2

@@ -1,0 +1,105 @@
+"""On the Slurm that scripts/start-slurm.sh starts."""
+
+import json
+import os
+import subprocess
+
+import psutil
+import pytest
+from support.processes import attempts, solvers_gone, until
+
+import ductref
+from ductref.distributed import queue_cluster
+from ductref.store.store import Store
+
+pytestmark = pytest.mark.slurm
+SLURM = ["--cluster", "slurm", "--interface", "lo"]
+FINS = {"problem": "finned-annulus", "radius_ratio": 0.5, "tolerance": 1e-3}
+
+
+@pytest.fixture
+def queued(tmp_path, monkeypatch):
+    """This test's jobs, known by their working folder. Any that it leaves are cancelled, and must end."""
+    monkeypatch.chdir(tmp_path)
+
+    def jobs(states="all"):
+        command = ["squeue", "--noheader", "--format=%A %Z", *([f"--states={states}"] * (states != "all"))]
+        lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+        return [job for job, folder in (line.split(" ", 1) for line in lines) if folder == os.getcwd()]
+
+    yield jobs
+    for job in jobs():
+        subprocess.run(["scancel", job], check=False)
+    until(lambda: not workers_in(tmp_path), 30)
+
+
+def workers_in(folder):
+    """The queue can forget a job whose worker still lives."""
+    found = (process.info for process in psutil.process_iter(["cwd", "cmdline"]))
+    return [p for p in found if p["cwd"] == str(folder) and "dask_worker" in " ".join(p["cmdline"] or ())]
+
+
+def test_a_campaign_that_loses_a_job_gives_the_numbers_of_a_local_run(start, case_file, store, queued):
+    campaign = case_file(FINS | {"sweep": {"fin_height": [0.2, 0.4, 0.6, 0.8], "fins": [2, 3, 4, 6, 8, 12]}})
+    driver = start("run", campaign, "--store", store, *SLURM, "--jobs", 2, "--json")
+    until(lambda: len(queued("running")) == 2 and list(Store(store).ids()))
+    subprocess.run(["scancel", queued("running")[0]], check=True)
+    assert len(list(Store(store).ids())) < 24
+    out, err = driver.communicate(timeout=600)
+    assert driver.returncode == 0 and json.loads(out)["failed"] == 0 and "Traceback" not in err, err
+    until(lambda: not queued())
+    ductref.run(campaign, "local")
+    on_slurm, local = (ductref.open_store(name).drop_vars("seconds") for name in (store, "local"))
+    assert on_slurm.identical(local) and (local.status == "converged").all()
+
+
+def test_the_only_job_is_replaced_and_a_stopped_driver_cancels_it(start, case_file, store, tmp_path, queued):
+    campaign = case_file({"problem": "toy", "folder": str(tmp_path), "wait_from": 0})
+    driver = start("run", campaign, "--store", store, *SLURM)
+    until(lambda: attempts(tmp_path))
+    (first,) = queued()
+    subprocess.run(["scancel", first], check=True)
+    until(lambda: first not in queued())
+    until(lambda: attempts(tmp_path)[1:] and psutil.pid_exists(attempts(tmp_path)[-1][2]) and queued())
+    driver.terminate()
+    _, err = driver.communicate(timeout=120)
+    assert driver.returncode == 143 and "Traceback" not in err, err
+    assert until(lambda: not queued()) and solvers_gone(tmp_path) and not Store(store).failures()
+
+
+def test_the_workers_of_a_killed_driver_end(start, case_file, store, tmp_path, queued):
+    campaign = case_file({"problem": "toy", "folder": str(tmp_path), "wait_from": 0})
+    driver = start("run", campaign, "--store", store, *SLURM)
+    until(lambda: attempts(tmp_path))
+    driver.kill()
+    assert until(lambda: not queued()) and solvers_gone(tmp_path)
+
+
+def test_a_submitted_driver_runs_the_campaign_as_it_was(cli, case_file, tmp_path, queued):
+    campaign, store = (
+        case_file(FINS | {"fin_height": 0.5, "sweep": {"fins": [2, 4]}}),
+        tmp_path / "my $(store)",
+    )
+    ran = cli(
+        "submit", campaign, "--store", store, *SLURM, "--cores", 2, "--set", "radius_ratio=0.4", "--json"
+    )
+    campaign.write_text("edited since")
+    assert ran.json["job"] in queued()
+    until(lambda: not queued(), 300)
+    assert cli("status", store).out == "2 cases: 2 solved, 0 reused, 0 failed\n"
+    assert json.loads(ductref.open_store(store).attrs["fixed"])["radius_ratio"] == 0.4
+
+
+@pytest.mark.parametrize("command", ["run", "submit"])
+def test_a_refusal_is_passed_on(cli, case_file, store, queued, command):
+    ran = cli(command, case_file({"problem": "toy"}), "--store", store, *SLURM, "--queue", "nowhere")
+    assert ran.refused("refused", "partition")
+
+
+def test_jobs_that_never_bring_a_worker_end_the_run(cli, case_file, store, queued, monkeypatch):
+    import dask
+
+    monkeypatch.setattr(queue_cluster, "LOOK_SECONDS", 0.5)
+    with dask.config.set({"jobqueue.slurm.job-script-prologue": ["exit 1"]}):
+        ran = cli("run", case_file({"problem": "toy"}), "--store", store, *SLURM)
+    assert ran.status == 2 and "3 jobs ended before their workers joined" in ran.err

@@ -1,0 +1,65 @@
+"""What extrapolation needs of the mesh families, and of FiPy's operators on them."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ductref.meshes.duct_outlines import ring
+from ductref.meshes.orthogonal.blocks import Blocks, Side
+from ductref.meshes.orthogonal.grading import Axis, Focus
+from ductref.meshes.triangles.corners import find_corners, split_corners
+from ductref.meshes.triangles.lattice_family import LatticeFamily
+from ductref.meshes.triangles.outlines import Outline, triangulate
+from ductref.meshes.triangles.triangulation import doubled_areas
+from ductref.solvers.fv.dual_section import DualSection
+from ductref.solvers.fv.fipy_terms import FipyMesh, assemble, diffusion_matrix, fipy, variable
+
+L_SHAPE = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]
+
+
+@pytest.fixture(scope="module")
+def l_mesh():
+    return triangulate(Outline([ring(L_SHAPE, ["wall"] * 6)]), 0.6)
+
+
+@given(st.floats(1e-4, 1), st.floats(1, 3), st.integers(1, 12))
+def test_an_axis_refines_along_one_map(scale, power, multiplier):
+    axis = Axis((-1.0, 0.0, 0.3), (Focus(0, scale, power),), spacing=1.0)
+    nodes = axis.nodes(multiplier)
+    assert (np.diff(nodes) > 0).all()
+    assert set(axis.breaks) <= set(nodes)
+    assert np.allclose(axis.nodes(2 * multiplier)[::2], nodes, rtol=1e-9, atol=0)
+    assert np.allclose(axis.index(nodes, multiplier), np.arange(len(nodes)), atol=1e-7)
+
+
+def test_the_lean_diffusion_matrix_is_stock_fipys():
+    graded = Axis((0.0, 1.0), (Focus(0, 0.1, 3),))
+    grid = Blocks((graded, graded), {"wall": Side("left")}).mesh(2)
+    lean = diffusion_matrix(FipyMesh(grid.points, grid.quads, diffusion_only=True).mesh)
+    stock, _ = assemble(fipy.DiffusionTerm(), variable(FipyMesh(grid.points, grid.quads).mesh))
+    assert np.array_equal(lean.toarray(), stock.toarray())
+
+
+def test_the_re_entrant_corner_is_found(l_mesh):
+    corners = find_corners(l_mesh, ["wall"])
+    worst = corners.exponent.argmin()
+    assert corners.exponent[worst] == pytest.approx(2 / 3)
+    assert l_mesh.points[corners.nodes[worst]].tolist() == [1, 1]
+
+
+@given(st.lists(st.integers(0, 4), min_size=6, max_size=6))
+def test_grading_keeps_the_domain(l_mesh, layers):
+    mesh = split_corners(l_mesh, np.pad(layers, (0, len(l_mesh.points) - 6)), 0.25)
+    areas = doubled_areas(mesh.points, mesh.triangles) / 2
+    assert areas.min() > 0
+    assert areas.sum() == pytest.approx(3)
+    assert len(mesh.triangles) == 2 * len(mesh.points) - len(mesh.boundary) - 2  # no node hangs
+
+
+def test_fluxes_on_triangles_are_exact_for_linear_fields(l_mesh):
+    points, lattice = LatticeFamily(l_mesh, find_corners(l_mesh, ["wall"])).mesh(4)
+    section = DualSection(points, lattice, 0)
+    outflow = section.diffuse(points @ [2.0, -3.0])
+    assert np.abs(outflow[~section.wall_unknowns("wall")]).max() < 1e-11
+    assert outflow @ points[:, 0] == pytest.approx(2 * 3)  # ∫∇field·∇x over the area of 3
