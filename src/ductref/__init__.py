@@ -17,16 +17,9 @@ if TYPE_CHECKING:
 
 __all__ = ["InputError", "SolverError", "__version__", "compare", "open_store", "run", "solve"]
 
-# Imported on first use, so that the command line starts at once.
-_HOMES = {
-    "compare": "ductref.api.compare",
-    "open_store": "ductref.api.open_store",
-    "run": "ductref.api.run",
-    "solve": "ductref.api.solve",
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Each verb is imported on first use, so that the command line starts at once."""
+    if name not in __all__:
         raise AttributeError(f"module 'ductref' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(f"ductref.api.{name}"), name)

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
+import ductref
 from ductref import InputError
-from ductref.api.compare import compare_table
 from ductref.comparison.claims.table import parameter_columns, table_claims
+from ductref.comparison.request import Upload
 from ductref.inputs.tables.layout import read_table
 from ductref.problems.registry import case_model
 from ductref.reference.published import PAPERS, table_of
@@ -62,9 +63,11 @@ def test_a_row_that_names_no_valid_case_is_refused(table, words, compare, saved)
 
 def test_a_table_from_anyone_names_no_file_and_has_a_limit(saved, store):
     with pytest.raises(InputError, match="may not name a file"):
-        compare_table({"problem": "duct", "shape": "mesh"}, saved("file,fRe\na.msh,16\n"), store=store)
+        ductref.compare(
+            {"problem": "duct", "shape": "mesh"}, Upload(saved("file,fRe\na.msh,16\n")), store=store
+        )
     with pytest.raises(InputError, match="6 cases, more than the limit of 5"):
-        compare_table(DUCT, saved(HANDBOOK), store=store, max_cases=5)
+        ductref.compare(DUCT, Upload(saved(HANDBOOK), max_cases=5), store=store)
 
 
 @pytest.mark.parametrize("engine", ["fe", "fv", "exact"])

@@ -4,10 +4,9 @@ import json
 import math
 from typing import TYPE_CHECKING, Any
 
-from ductref.api.solve import Folder
 from ductref.errors import InputError
 from ductref.store import summary, ugrid
-from ductref.store.store import CASE_ID, DamagedCase, Store
+from ductref.store.store import CASE_ID, DamagedCase, Folder, Store
 
 if TYPE_CHECKING:
     from xarray import Dataset

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ductref.api.solve import Folder
 from ductref.distributed.campaign import Launch, Progress, check_workers, run_jobs
 from ductref.distributed.clusters import joined_client
 from ductref.distributed.queues import Queue, size_in_bytes
@@ -18,7 +17,7 @@ from ductref.inputs.sweeps import Lazy, expand
 from ductref.problems.jobs import Job
 from ductref.store import summary
 from ductref.store.atomic import writing
-from ductref.store.store import Store
+from ductref.store.store import Folder, Store
 from ductref.store.tally import Tally
 
 if TYPE_CHECKING:

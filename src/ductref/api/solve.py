@@ -1,14 +1,10 @@
 """`ductref.solve`."""
 
-import os
-
 from ductref.inputs.case_files import Source, read_case
 from ductref.problems.jobs import Job
 from ductref.results.result import Result
 from ductref.store.atomic import writing
-from ductref.store.store import Store
-
-Folder = str | os.PathLike[str]
+from ductref.store.store import Folder, Store
 
 
 def solve(case: Source, engine: str | None = None, *, store: Folder | None = None) -> Result:

@@ -6,19 +6,26 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from ductref.cli import stores
-from ductref.cli.shared import AsJson, EngineName, Settings, Tolerance, print_json, printable, progress_bar
+from ductref.cli.options import (
+    AsJson,
+    EngineName,
+    Scheduler,
+    Settings,
+    StoreOption,
+    Tolerance,
+    Workers,
+    overrides,
+)
+from ductref.cli.printing import print_json, printable, progress_bar
 from ductref.errors import InputError
 
 Campaign = Annotated[
     Path, typer.Argument(metavar="CAMPAIGN.toml", help="A case file with a sweep.", readable=False)
-]
-StoreOption = Annotated[
-    Path, typer.Option(metavar="DIR", help="The folder that keeps the results.", readable=False)
 ]
 RetryFailed = Annotated[bool, typer.Option("--retry-failed", help="Run the cases that failed before, too.")]
 CaseSeconds = Annotated[float | None, typer.Option(help="Time limit of a case; default: 1800.")]
@@ -32,6 +39,7 @@ QueueName = Annotated[str | None, typer.Option(metavar="NAME", help="The jobs' q
 Account = Annotated[str | None, typer.Option(metavar="NAME", help="The jobs' account or project.")]
 Interface = Annotated[str | None, typer.Option(metavar="NAME", help="The cluster's network, such as ib0.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Print the job script, and start nothing.")]
+_RUN_OPTIONS = ("engine", "workers", "cluster", "scheduler", "retry_failed", "case_seconds", "case_memory")
 _JOB_OPTIONS = ("jobs", "cores", "memory", "walltime", "queue", "account", "interface")
 
 
@@ -42,8 +50,8 @@ def run(
     settings: Settings = None,
     tolerance: Tolerance = None,
     engine: EngineName = None,
-    workers: Annotated[int | None, typer.Option(help="Local processes; default: one a core.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Join a Dask cluster.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     cluster: Annotated[str | None, _KINDS] = None,
     jobs: Jobs = None,
     cores: Cores = None,
@@ -59,30 +67,20 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Solve a campaign into a store, reusing what is there."""
-    from ductref.api import run as running
+    from ductref.api.run import chosen_queue, jobs_of, run
+    from ductref.inputs.campaign_files import read_campaign
     from ductref.store.store import LOGS
 
-    given = _read(campaign, settings, tolerance)
+    given = read_campaign(campaign, overrides(settings, tolerance))
     options = {name: context.params[name] for name in _JOB_OPTIONS}
     if dry_run:
-        if (batch := running.chosen_queue(workers, cluster, options, scheduler)) is None:
+        if (batch := chosen_queue(workers, cluster, options, scheduler)) is None:
             raise InputError("--dry-run prints a job script: name a cluster too, such as --cluster slurm")
-        running.jobs_of(given, engine)
+        jobs_of(given, engine)
         return _print_script(batch.job(store.absolute() / LOGS).job_script(), as_json)
     with _interruptible(), progress_bar() as progress:
-        tally = running.run(
-            given,
-            store,
-            engine=engine,
-            workers=workers,
-            cluster=cluster,
-            cluster_options=options,
-            scheduler=scheduler,
-            retry_failed=retry_failed,
-            case_seconds=case_seconds,
-            case_memory=case_memory,
-            progress=progress,
-        )
+        passed = {name: context.params[name] for name in _RUN_OPTIONS}
+        tally = run(given, store, cluster_options=options, progress=progress, **passed)
     stores.conclude(tally, as_json)
 
 
@@ -111,17 +109,18 @@ def submit(
     as_json: AsJson = False,
 ) -> None:
     """Send 'ductref run' itself to the batch system, so that you can log out."""
-    from ductref.api import run as running
-    from ductref.api import submit as submitting
+    from ductref.api.run import chosen_queue, limits_of
+    from ductref.api.submit import submit
+    from ductref.inputs.campaign_files import read_campaign
 
-    given = _read(campaign, settings, tolerance)
-    batch = running.chosen_queue(None, cluster, {name: context.params[name] for name in _JOB_OPTIONS}, None)
+    given = read_campaign(campaign, overrides(settings, tolerance))
+    batch = chosen_queue(None, cluster, {name: context.params[name] for name in _JOB_OPTIONS}, None)
     assert batch
-    running.limits_of(case_seconds, case_memory)
+    limits_of(case_seconds, case_memory)
     limits = {"seconds": case_seconds, "memory": case_memory}
     arguments = [f"--case-{name}={value}" for name, value in limits.items() if value is not None]
     arguments += ["--retry-failed"] * retry_failed
-    answer = submitting.submit(
+    answer = submit(
         given, store, engine, batch, walltime=driver_walltime, arguments=arguments, dry_run=dry_run
     )
     if dry_run:
@@ -130,14 +129,6 @@ def submit(
         print_json({"job": answer})
     else:
         print(printable(f"Submitted job {answer}. Follow it with: ductref status {store}"))
-
-
-def _read(campaign: Path, settings: list[str] | None, tolerance: float | None) -> dict[str, Any]:
-    from ductref.inputs.campaign_files import read_campaign
-    from ductref.inputs.case_files import parse_setting
-
-    overrides = dict(map(parse_setting, settings or ()))
-    return read_campaign(campaign, overrides | ({} if tolerance is None else {"tolerance": tolerance}))
 
 
 def _print_script(script: str, as_json: bool) -> None:

@@ -5,14 +5,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ductref.cli.shared import (
+from ductref.cli.options import (
     AsJson,
     CaseFile,
+    EngineName,
+    OptionalStore,
     Settings,
     Tolerance,
-    print_json,
-    progress_bar,
+    Workers,
+    overrides,
 )
+from ductref.cli.printing import print_json, progress_bar
 from ductref.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,13 +24,10 @@ if TYPE_CHECKING:
 Rtol = Annotated[
     float, typer.Option(help="The relative difference to allow, beyond half the last printed digit.")
 ]
-Reference = Annotated[str | None, typer.Option("--engine", help="The engine of the reference.")]
-StoreFolder = Annotated[Path | None, typer.Option(help="Keep and reuse the reference results here.")]
 Select = Annotated[
     list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Only the rows with this value; repeatable.")
 ]
 Tightest = Annotated[float | None, typer.Option(help="The tightest tolerance to try on an undecided value.")]
-Workers = Annotated[int | None, typer.Option(min=1, help="Local processes; default: one a core.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report.")]
 Csv = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every value with its verdict.")]
 
@@ -44,7 +44,7 @@ def compare(
     rtol: Rtol = 0.0,
     settings: Settings = None,
     tolerance: Tolerance = None,
-    engine: Reference = None,
+    engine: EngineName = None,
     select: Select = None,
     column: Annotated[
         list[str] | None,
@@ -57,7 +57,7 @@ def compare(
         float, typer.Option(help="Seconds that a function or program may take a case.")
     ] = 60.0,
     tightest: Tightest = None,
-    store: StoreFolder = None,
+    store: OptionalStore = None,
     workers: Workers = None,
     report: Report = None,
     csv: Csv = None,
@@ -67,12 +67,12 @@ def compare(
     if (against is None) == (against_command is None):
         raise InputError("give either --against or --against-command")
     _check_outputs([report, csv], [case, Path((against or "").partition(".py:")[0]), Path(against or "")])
-    from ductref.api import compare as comparing
+    from ductref.api.compare import compare
     from ductref.inputs.campaign_files import read_campaign
 
-    given = read_campaign(case, _overrides(settings, tolerance))
+    given = read_campaign(case, overrides(settings, tolerance))
     with progress_bar() as progress:
-        found = comparing.compare(
+        found = compare(
             given,
             against,
             command=against_command,
@@ -95,10 +95,10 @@ def audit(
     rtol: Rtol = 0.0,
     settings: Settings = None,
     tolerance: Tolerance = None,
-    engine: Reference = None,
+    engine: EngineName = None,
     select: Select = None,
     tightest: Tightest = None,
-    store: StoreFolder = None,
+    store: OptionalStore = None,
     workers: Workers = None,
     report: Report = None,
     csv: Csv = None,
@@ -114,19 +114,14 @@ def audit(
             print("\n\n".join(f"{name}\n  {p.citation}\n  {p.contents}" for name, p in PAPERS.items()))
         return
     _check_outputs([report, csv], [])
-    from ductref.api import audit as auditing
+    from ductref.api.audit import audit
 
-    overrides = _overrides(settings, tolerance)
     options = {"rtol": rtol, "engine": engine, "store": store, "tightest": tightest, "workers": workers}
     with progress_bar() as progress:
-        found = auditing.audit(paper, overrides, select=_grouped(select), progress=progress, **options)
+        found = audit(
+            paper, overrides(settings, tolerance), select=_grouped(select), progress=progress, **options
+        )
     _finish(found, report, csv, as_json)
-
-
-def _overrides(settings: list[str] | None, tolerance: float | None) -> dict[str, Any]:
-    from ductref.inputs.case_files import parse_setting
-
-    return dict(map(parse_setting, settings or ())) | ({} if tolerance is None else {"tolerance": tolerance})
 
 
 def _grouped(pairs: list[str] | None) -> dict[str, list[str]]:

@@ -9,7 +9,7 @@ import sys
 import typer
 
 from ductref.cli import campaigns, compare, problems, serve, solve
-from ductref.cli.shared import printable
+from ductref.cli.printing import printable
 from ductref.errors import InputError, SolverError
 from ductref.version import __version__
 

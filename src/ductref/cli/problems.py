@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ductref.cli.shared import print_table
+from ductref.cli.printing import print_table
 
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 

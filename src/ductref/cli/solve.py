@@ -5,17 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ductref.cli.shared import (
-    AsJson,
-    CaseFile,
-    EngineName,
-    Settings,
-    Tolerance,
-    parameters,
-    print_json,
-    print_table,
-    printable,
-)
+from ductref.cli.options import AsJson, CaseFile, EngineName, OptionalStore, Settings, Tolerance, overrides
+from ductref.cli.printing import print_json, print_table, printable
 
 if TYPE_CHECKING:
     from ductref.results.result import Result
@@ -27,9 +18,7 @@ def solve(
     tolerance: Tolerance = None,
     engine: EngineName = None,
     out: Annotated[list[Path] | None, typer.Option(help="Write a .zarr, .vtu or .png; repeatable.")] = None,
-    store: Annotated[
-        Path | None, typer.Option(help="Reuse the result from this store, or keep it there.")
-    ] = None,
+    store: OptionalStore = None,
     as_json: AsJson = False,
 ) -> None:
     """Solve one case, and print its values with their uncertainties."""
@@ -38,14 +27,11 @@ def solve(
     from ductref.problems.jobs import Job
     from ductref.report.outputs import check_output, write_output
 
-    job = Job.of(read_case(parameters(case, settings, tolerance)), engine)
+    job = Job.of(read_case(case, overrides(settings, tolerance)), engine)
     for path in out or ():
         check_output(path)
     result = solve_job(job, store, fields=bool(out))
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        _print_result(result)
+    print_json(result.to_dict()) if as_json else _print_result(result)
     for path in out or ():
         write_output(result, path)
     raise typer.Exit(0 if result.converged else 1)
@@ -62,7 +48,7 @@ def mesh(
     from ductref.inputs.case_files import read_case
     from ductref.report.mesh_outputs import check_mesh_output, write_mesh
 
-    read = read_case(parameters(case, settings))
+    read = read_case(case, overrides(settings))
     for path in out:
         check_mesh_output(path)
     drawing = draw_mesh(read, refinement)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ductref.cli.shared import AsJson, print_json, printable, progress_bar
+from ductref.cli.options import AsJson
+from ductref.cli.printing import print_json, printable, progress_bar
 
 if TYPE_CHECKING:
     from ductref.store.tally import Tally
@@ -47,11 +48,11 @@ def export(
 
 def verify(store: StoreFolder, as_json: AsJson = False) -> None:
     """Check every stored case against its checksum. The next run solves the damaged ones again."""
-    from ductref.store import verify as verifying
     from ductref.store.store import Store
+    from ductref.store.verify import verify
 
     with progress_bar() if sys.stderr.isatty() else nullcontext() as progress:
-        sound, damaged = verifying.verify(Store(store), progress)
+        sound, damaged = verify(Store(store), progress)
     if as_json:
         cases = [{"id": case_id, "reason": reason} for case_id, reason in damaged.items()]
         print_json({"total": sound + len(damaged), "sound": sound, "damaged": len(damaged), "cases": cases})

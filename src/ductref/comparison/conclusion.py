@@ -1,12 +1,15 @@
 """From verdicts to a comparison: what they say together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ductref.comparison.claims.gather import Gathered
 from ductref.comparison.findings.patterns import factors, misprints
-from ductref.comparison.outcome import Comparison, Finding
+from ductref.comparison.outcome import Comparison
 from ductref.comparison.referee import TIGHTEST, Referee
+from ductref.comparison.request import Request
+from ductref.comparison.study import study_findings
 from ductref.comparison.verdicts import Row
 from ductref.results.result import Result
 from ductref.version import __version__
@@ -14,17 +17,11 @@ from ductref.version import __version__
 _HISTORIES = 4
 
 
-def conclude(
-    rows: list[Row],
-    referee: Referee,
-    against: str,
-    given: Mapping[str, Any],
-    findings: Sequence[Finding] = (),
-    notes: Sequence[str] = (),
-) -> Comparison:
+def conclude(request: Request, gathered: Gathered, rows: list[Row], referee: Referee) -> Comparison:
     from ductref.comparison.field_values import norms
     from ductref.comparison.findings.ranges import ranges
 
+    findings, notes = study_findings(*gathered.study, rows) if gathered.study else ([], [])
     rows, found = factors(rows)
     if rows[0].point is None:
         rows, slips = misprints(rows) if rows[0].row else (rows, [])
@@ -32,14 +29,15 @@ def conclude(
     results = referee.results
     comparison = Comparison(
         rows=rows,
-        against=against,
+        against=gathered.against,
         engines=sorted({result.engine for result in results.values()}),
         rtol=referee.rtol,
-        given=given,
+        given=gathered.given,
         findings=[*findings, *found],
-        notes=[*notes, *_advice(rows, referee.unconverged)],
+        notes=[*gathered.notes, *notes, *_advice(rows, referee.unconverged)],
         unconverged=referee.unconverged,
         norms=norms(rows),
+        arguments=request.arguments(gathered.against),
         versions={"ductref": __version__} | dict(next((r.versions for r in results.values()), {})),
     )
     index = {id(row): k for k, row in enumerate(rows)}

@@ -1,22 +1,33 @@
 """Solve the cases behind claims, and again more tightly while a verdict is undecided."""
 
 import math
+import tempfile
+import threading
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
+from ductref.comparison.request import Request
 from ductref.comparison.verdicts import Claim, Reference, Row, verdict_on
-from ductref.distributed.campaign import run_jobs
+from ductref.distributed.campaign import Progress, check_workers, run_jobs
 from ductref.errors import InputError
 from ductref.problems.jobs import Job
 from ductref.results.result import Result
-from ductref.store.store import Store
+from ductref.store.store import Folder, Store
 
 TIGHTEST = 1e-10
 # Where next to no difference is allowed, no tolerance can end in "agrees": look so much closer, and stop.
 _CLOSER = 100
+
+
+class Shared(NamedTuple):
+    """In place of a count of workers: a running cluster's client, and the event that cancels the work."""
+
+    client: Any
+    cancel: threading.Event
 
 
 @dataclass
@@ -105,6 +116,19 @@ class Referee:
         from ductref.comparison.field_values import sampled
 
         return sampled(self.store.find(job, fields=True) or outcome, claims)
+
+
+@contextmanager
+def open_referee(
+    request: Request, store: Folder | Store | None, workers: int | Shared | None, progress: Progress | None
+) -> Iterator[Referee]:
+    place = workers._asdict() if isinstance(workers, Shared) else {"workers": workers}
+    check_workers(place.get("workers"))
+    with ExitStack() as stack:
+        if store is None:
+            store = stack.enter_context(tempfile.TemporaryDirectory(prefix="ductref-"))
+        opened = store if isinstance(store, Store) else Store.create(store)
+        yield Referee(opened, request.rtol, request.engine, request.tightest, place | {"progress": progress})
 
 
 def _is_sharper(ours: Reference, row: Row) -> bool:

@@ -1,18 +1,13 @@
 """A solver or an engine at several truncations, against one reference."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from numbers import Real
 
-from ductref.comparison.claims.engine import claims_of
 from ductref.comparison.findings.truncation import study
 from ductref.comparison.outcome import Finding, varied
-from ductref.comparison.referee import Referee
 from ductref.comparison.verdicts import Claim, Row
 from ductref.errors import InputError
-from ductref.problems.case import Case
-from ductref.problems.jobs import Job
 
 Ladder = Mapping[float, Sequence[Claim]]  # the claims at each truncation, in rising order
 _MOST_TRUNCATIONS = 100
@@ -31,36 +26,9 @@ def truncations(asked: Mapping[str, Sequence[float]]) -> tuple[str, list[float]]
     return name, sorted({int(n) if n == int(n) else float(n) for n in counts})
 
 
-def engine_ladder(
-    cases: Sequence[Case], engine: str, name: str, counts: Sequence[float], referee: Referee
-) -> Ladder:
-    """A truncated engine's values count as they are, without the estimate of their tail."""
-    if name not in (options := cases[0].engines[engine].options):
-        raise InputError(f"engine {engine!r} has no {name!r} to study; it has {', '.join(options) or 'none'}")
-    jobs = {n: [Job.of(case.replace(**{name: n}), engine) for case in cases] for n in counts}
-    outcomes = referee.solve([job for row in jobs.values() for job in row])
-    ladder: dict[float, list[Claim]] = {n: [] for n in counts}
-    for n, row in jobs.items():
-        for case, job in zip(cases, row, strict=True):
-            if isinstance(outcome := outcomes[job.id], str):
-                ladder[n].append(Claim(case, "", None, failure=outcome))
-            else:
-                ladder[n] += [
-                    replace(claim, uncertainty=None, vague=False)
-                    for claim in claims_of(case, outcome)
-                    if claim.theirs is not None
-                ]
-    return ladder
-
-
-def judge_ladder(
-    ladder: Ladder, name: str | None, judge: Callable[[Sequence[Claim]], list[Row]]
-) -> tuple[list[Row], list[Finding], list[str]]:
-    """The verdicts are those of the largest truncation. Without a `name`, there is no study."""
+def study_findings(name: str, ladder: Ladder, rows: Sequence[Row]) -> tuple[list[Finding], list[str]]:
+    """Findings and notes, from the verdicts on the largest truncation."""
     *earlier, last = ladder
-    rows = judge(ladder[last])
-    if name is None:
-        return rows, [], []
     series: dict[object, dict[float, float]] = defaultdict(dict)
     for count, claims in ladder.items():
         for claim in claims:
@@ -79,4 +47,4 @@ def judge_ladder(
     for count in earlier:
         if failures := [claim.failure for claim in ladder[count] if claim.failure]:
             notes.append(f"At {name} = {count:g}, {len(failures)} failed and are left out: {failures[0]}.")
-    return rows, findings, notes
+    return findings, notes

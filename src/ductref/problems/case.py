@@ -62,7 +62,7 @@ class Case(BaseModel):
     tolerance: Annotated[float, Field(gt=0, lt=1, description="relative, for every quantity")] = 1e-4
 
     def default_tolerance(self) -> float:
-        return 1e-4
+        return type(self).model_fields["tolerance"].default
 
     def default_engine(self) -> str:
         return next(iter(self.engines))

@@ -64,12 +64,7 @@ def _write_vtu(result: Result, path: Path) -> None:
 
     if (fields := result.fields) is None:
         raise InputError(f"cannot write {path}: engine {result.engine!r} gives no fields")
-    data = {}
-    for name, values in {**fields.values, **{f"{n}_error": e for n, e in fields.errors.items()}}.items():
-        if values.ndim == 1:
-            data[name] = values
-        else:
-            data |= {f"{name}_at_{z!r}": row for z, row in zip(result.case["stations"], values, strict=True)}
+    data = fields.columns(result.case.get("stations", ()))
     mesh = meshio.Mesh(np.pad(fields.points, ((0, 0), (0, 1))), cell_blocks(fields.cells), data)
     with replacing(path) as partial:
         meshio.write(partial, mesh, "vtu")

@@ -1,6 +1,6 @@
 """Solution fields on a mesh, in the one form that is stored, drawn and sampled."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +23,14 @@ class Fields:
     grid: tuple[Array, Array] | None = None
     polar: bool = False  # the grid's axes are radius and angle
     mirrors: int = 0  # the mesh covers the angles 0 to π/mirrors, and reflections give the rest
+
+    def columns(self, stations: Sequence[float]) -> dict[str, Array]:
+        """Each field and its error as named arrays of nodal values, one for each station."""
+        found = {}
+        for name, rows in {**self.values, **{f"{name}_error": e for name, e in self.errors.items()}}.items():
+            labels = [name] if rows.ndim == 1 else [f"{name}_at_{z!r}" for z in stations]
+            found |= dict(zip(labels, np.atleast_2d(rows), strict=True))
+        return found
 
 
 def grid_cells(first: int, second: int) -> Indices:

@@ -10,8 +10,10 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from ductref.api.compare import compare_table
+from ductref.api.compare import compare
 from ductref.comparison.outcome import Comparison
+from ductref.comparison.referee import Shared
+from ductref.comparison.request import Upload
 from ductref.comparison.verdicts import VERDICTS
 from ductref.errors import InputError, SolverError
 from ductref.service.formats import DRAWING
@@ -42,12 +44,12 @@ def rehearse(given: Mapping[str, Any], table: bytes, engine: str | None, rtol: f
 
     cancelled = threading.Event()
     cancelled.set()
-    options: dict[str, Any] = {"rtol": rtol, "engine": engine, "max_cases": most_cases(given, limits)}
     with tempfile.TemporaryDirectory(prefix="ductref-") as scratch:
         path = Path(scratch, table_name(table))
         path.write_bytes(table)
         try:
-            compare_table(given, path, cancel=cancelled, progress=stop, **options)
+            upload = Upload(path, most_cases(given, limits))
+            compare(given, upload, rtol=rtol, engine=engine, workers=Shared(None, cancelled), progress=stop)
         except _Counted as counted:
             return counted.args[0]
         except SolverError:  # a table of points is read only once its one case is solved
@@ -55,11 +57,9 @@ def rehearse(given: Mapping[str, Any], table: bytes, engine: str | None, rtol: f
     return 1
 
 
-def compare(
-    given: Mapping[str, Any], folder: Path, record: Record, limits: Limits, **running: Any
-) -> Outcome:
+def judge(given: Mapping[str, Any], folder: Path, record: Record, limits: Limits, **running: Any) -> Outcome:
     (table,) = folder.glob("table.*")
-    found = compare_table(given, table, rtol=record.rtol or 0.0, engine=record.engine, **running)
+    found = compare(given, Upload(table), rtol=record.rtol or 0.0, engine=record.engine, **running)
     sizes = {key: count_values(case) for key, case in {id(row.case): row.case for row in found.rows}.items()}
     if (size := sum(sizes[id(row.case)] for row in found.rows)) > limits.verdict_values:
         raise InputError(

@@ -1,12 +1,13 @@
 """What the routes work with: the store, the queue, and the way from a request's text into both."""
 
 import threading
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, Request
 
+from ductref.comparison.referee import Shared
 from ductref.distributed.campaign import Progress, run_jobs
-from ductref.service.comparisons import compare, rehearse, table_name
+from ductref.service.comparisons import judge, rehearse, table_name
 from ductref.service.limits import Limits
 from ductref.service.queue import Outcome, Queue
 from ductref.service.records import CASE, Ledger, Record
@@ -54,11 +55,13 @@ class Service:
     def _perform(self, record: Record, progress: Progress, cancel: threading.Event) -> Outcome:
         """From the job's files alone, so that a first run and one after a restart are the same."""
         text, folder = self.ledger.case_text(record.id), self.ledger.folder(record.id)
-        running: dict[str, Any] = {"client": self._client, "cancel": cancel, "progress": progress}
         if record.kind == "comparison":
-            return compare(read_text(text), folder, record, self.limits, store=self.store, **running)
+            running = {"store": self.store, "workers": Shared(self._client, cancel), "progress": progress}
+            return judge(read_text(text), folder, record, self.limits, **running)
         found = submission(text, record.engine, self.limits)
-        tally = run_jobs(found.jobs, self.store, swept=found.swept, **running)
+        tally = run_jobs(
+            found.jobs, self.store, swept=found.swept, client=self._client, cancel=cancel, progress=progress
+        )
         counts = {name: getattr(tally, name) for name in ("solved", "reused", "failed", "unconverged")}
         return Outcome(counts, tally.failures[0]["reason"] if tally.failed == tally.total else None)
 

@@ -27,6 +27,7 @@ LOGS = "logs"
 CASE_ID = re.compile(r"[0-9a-f]{32}-\d(\.\d+)?(e-\d+)?")
 STALE_SECONDS = 3600  # no write takes this long, so an older partial file has lost its writer
 
+Folder = str | os.PathLike[str]
 Failure = dict[str, Any]  # id, case, engine, cause, reason, version
 Outcome = bool | Failure  # whether the case converged, or why it has no result
 # What was asked for, or the installation; the numerics; a crash or a limit.
@@ -38,7 +39,7 @@ class DamagedCase(Exception):
 
 
 class Store:
-    def __init__(self, root: str | os.PathLike[str]) -> None:
+    def __init__(self, root: Folder) -> None:
         """Open an existing store."""
         self.root = Path(os.path.abspath(root))
         try:
@@ -48,7 +49,7 @@ class Store:
         ugrid.check_format(found, root)
 
     @classmethod
-    def create(cls, root: str | os.PathLike[str]) -> "Store":
+    def create(cls, root: Folder) -> "Store":
         """Open a store for writing, making it if the folder is missing or empty."""
         marker = Path(root, MARKER)
         with writing(f"the store {root}"):

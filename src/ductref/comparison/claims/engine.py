@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ductref.comparison.referee import Referee
+from ductref.comparison.study import Ladder
 from ductref.comparison.verdicts import Claim
 from ductref.errors import InputError
 from ductref.problems.case import Case
@@ -65,3 +67,25 @@ def claims_of(case: Case, result: Result) -> Iterator[Claim]:
         for station, (value, bar) in zip(stations, quantity.entries(), strict=True):
             vague = not quantity.meets(case.tolerance)
             yield Claim(case, name, value, station, uncertainty=bar or 0.0, vague=vague)
+
+
+def engine_ladder(
+    cases: Sequence[Case], engine: str, name: str, counts: Sequence[float], referee: Referee
+) -> Ladder:
+    """A truncated engine's values count as they are, without the estimate of their tail."""
+    if name not in (options := cases[0].engines[engine].options):
+        raise InputError(f"engine {engine!r} has no {name!r} to study; it has {', '.join(options) or 'none'}")
+    jobs = {n: [Job.of(case.replace(**{name: n}), engine) for case in cases] for n in counts}
+    outcomes = referee.solve([job for row in jobs.values() for job in row])
+    ladder: dict[float, list[Claim]] = {n: [] for n in counts}
+    for n, row in jobs.items():
+        for case, job in zip(cases, row, strict=True):
+            if isinstance(outcome := outcomes[job.id], str):
+                ladder[n].append(Claim(case, "", None, failure=outcome))
+            else:
+                ladder[n] += [
+                    replace(claim, uncertainty=None, vague=False)
+                    for claim in claims_of(case, outcome)
+                    if claim.theirs is not None
+                ]
+    return ladder

@@ -117,9 +117,6 @@ class HeatPipe(Case):
     vapour_pressure: float | None = _positive("Pa, in place of CoolProp's")
     heat_capacity_ratio: float | None = Field(None, ge=1, le=2, description="γ, in place of CoolProp's")
 
-    def default_tolerance(self) -> float:
-        return 1e-3
-
     @model_validator(mode="after")
     def _check(self) -> Self:
         _check_wick(self)

@@ -38,9 +38,6 @@ class HeatPipeVapour(Case):
         "converged", description="boundary-layer: converged, or thesis for its own grid and porous end caps"
     )
 
-    def default_tolerance(self) -> float:
-        return 1e-3
-
     @property
     def length(self) -> float:
         return self.evaporator + self.adiabatic + self.condenser

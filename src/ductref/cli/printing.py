@@ -1,29 +1,10 @@
-"""Options and printing that the commands share."""
+"""Tables, JSON and progress on a terminal."""
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Annotated, Any
-
-import typer
-
-CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="A case file.", readable=False)]
-Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a parameter; repeatable.")
-]
-Tolerance = Annotated[float | None, typer.Option(help="Relative tolerance for every quantity.")]
-EngineName = Annotated[str | None, typer.Option("--engine", help="See 'ductref problems NAME'.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-
-
-def parameters(path: Path, settings: Iterable[str] | None, tolerance: float | None = None) -> dict[str, Any]:
-    """A case or campaign file, under the command line's overrides."""
-    from ductref.inputs.case_files import parse_setting, read_parameters
-
-    overrides = dict(map(parse_setting, settings or ()))
-    return read_parameters(path, overrides | ({} if tolerance is None else {"tolerance": tolerance}))
+from typing import Any
 
 
 def print_json(record: dict[str, Any]) -> None:

@@ -1,0 +1,113 @@
+"""What a comparison is asked to judge, checked before anything is solved."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ductref.comparison.user_code.solvers import Solver, callable_solver, command_solver, file_solver
+from ductref.errors import InputError, unknown
+from ductref.inputs.tables.entries import Selection
+from ductref.problems.case import Case
+from ductref.problems.registry import case_model, parse_case
+
+Study = Mapping[str, Sequence[float]]
+Target = Path | str | AbstractContextManager[Solver]  # a table, an engine's name, or a user's solver
+_FUNCTION = re.compile(r"(.+\.py):+(\w+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A table from anyone: it is only read as a table, and may name no other file."""
+
+    path: Path
+    max_cases: int | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `ductref.compare`."""
+
+    given: dict[str, Any]
+    against: Any
+    command: str | Sequence[str] | None
+    rtol: float
+    engine: str | None
+    select: Selection | None
+    columns: Mapping[str, str] | None
+    study: Study | None
+    timeout: float
+    tightest: float | None
+
+    def __post_init__(self) -> None:
+        if "problem" not in self.given:
+            parse_case(self.given)  # for its message
+        for key in self.given.keys() - self.model.model_fields.keys() - {"sweep"}:
+            raise unknown("key", key, self.model.model_fields)
+        if self.engine is not None and self.engine not in self.model.engines:
+            raise unknown(f"engine for {self.given['problem']}:", self.engine, self.model.engines)
+        if (self.against is None) == (self.command is None):
+            raise InputError("give one thing to compare against: a table, an engine, a function or a command")
+        _check_range("rtol", self.rtol, 0, 1e6)
+        _check_range("timeout", self.timeout, 1e-3, 1e6)
+        if self.tightest is not None:
+            _check_range("tightest", self.tightest, 1e-16, 1)
+
+    @property
+    def model(self) -> type[Case]:
+        return case_model(self.given["problem"])
+
+    def target(self) -> Target:
+        target = self._named()
+        if isinstance(target, Path) and self.study is not None:
+            raise InputError("a study needs a function, a program or an engine, not a table")
+        if not isinstance(target, Path) and (self.select or self.columns):
+            raise InputError("only a table has rows to select and columns to map")
+        return target
+
+    def _named(self) -> Target:
+        against = self.against
+        if self.command is not None:
+            return command_solver(self.command, self.timeout)
+        if callable(against):
+            return callable_solver(against, self.timeout)
+        if isinstance(against, Upload):
+            return against.path
+        if not isinstance(against, str | os.PathLike):
+            raise InputError(
+                f"cannot compare against a {type(against).__name__}: give a path, a name or a function"
+            )
+        if isinstance(against, str) and against in self.model.engines:
+            return against
+        if function := _FUNCTION.fullmatch(text := os.fspath(against)):
+            return file_solver(Path(function[1]), function[2], self.timeout)
+        if text.rstrip(":").lower().endswith(".py"):
+            raise InputError(f"name the function too, as in {text.rstrip(':')}:function")
+        if re.fullmatch(r"[\w-]*", text) and not os.path.exists(text):
+            raise unknown("engine or file", text, self.model.engines)
+        return Path(text)
+
+    def arguments(self, name: str) -> list[str]:
+        """Those of `ductref` that repeat it. `name` is that of what was judged."""
+        named = self.against if isinstance(self.against, str | os.PathLike) else name
+        options: list[tuple[str, object]] = [
+            ("against-command" if self.command else "against", named),
+            *(("column", f"{old}={new}") for old, new in (self.columns or {}).items()),
+            *(("select", f"{k}={v}") for k, vs in (self.select or {}).items() for v in several(vs)),
+            *(("study", f"{k}={','.join(map(str, counts))}") for k, counts in (self.study or {}).items()),
+            *{"tightest": self.tightest, "rtol": self.rtol or None, "engine": self.engine}.items(),
+        ]
+        words = [word for key, value in options if value is not None for word in (f"--{key}", str(value))]
+        return ["compare", "case.toml", *words]
+
+
+def several(values: object) -> Sequence[Any]:
+    return values if isinstance(values, list | tuple) else [values]
+
+
+def _check_range(name: str, value: float, low: float, high: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
+        raise InputError(f"{name} = {value}: should be a number from {low:g} to {high:g}")
