@@ -73,18 +73,7 @@ class Duct(Case):
     mesher: ClassVar[str | None] = "ductref.meshes.duct:drawing"
     path_parameters: ClassVar[tuple[str, ...]] = ("file",)
 
-    shape: Literal[
-        "circle",
-        "parallel-plates",
-        "annulus",
-        "annular-sector",
-        "rectangle",
-        "ellipse",
-        "isosceles-triangle",
-        "regular-polygon",
-        "polygon",
-        "mesh",
-    ] = Field(description=", ".join(_SHAPES))
+    shape: Literal[*_SHAPES] = Field(description=", ".join(_SHAPES))  # type: ignore[valid-type]
     radius_ratio: float | None = Field(None, description="annulus, annular-sector: inner over outer radius")
     eccentricity: float | None = Field(None, description="annulus: offset over the gap; default 0")
     angle: float | None = Field(

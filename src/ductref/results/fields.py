@@ -26,7 +26,7 @@ class Fields:
 
     def columns(self, stations: Sequence[float]) -> dict[str, Array]:
         """Each field and its error as named arrays of nodal values, one for each station."""
-        found = {}
+        found: dict[str, Array] = {}
         for name, rows in {**self.values, **{f"{name}_error": e for name, e in self.errors.items()}}.items():
             labels = [name] if rows.ndim == 1 else [f"{name}_at_{z!r}" for z in stations]
             found |= dict(zip(labels, np.atleast_2d(rows), strict=True))
