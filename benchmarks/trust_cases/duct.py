@@ -53,7 +53,7 @@ def draw_shape(rng):
 
 def with_heating(rng, shape, entry_share=0.35):
     case = {"problem": "duct"} | shape
-    walls = parse_case(case).walls
+    walls = parse_case(case).wall_names
     if len(walls) > 1 and rng.random() < 0.3:
         case["heated"] = rng.sample(walls, rng.randint(1, len(walls) - 1))
     if rng.random() < entry_share:

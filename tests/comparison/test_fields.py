@@ -38,14 +38,14 @@ def test_sampling_is_of_second_order(on_grid):
             np.linspace(0.4, 1, count), np.linspace(0, np.pi / 3, count), {}, polar=True, mirrors=3
         )
         fields = replace(mesh, values={"f": smooth(mesh.points)}, grid=mesh.grid if on_grid else None)
-        errors.append(np.sqrt(np.mean((sample(fields, points)[0]["f"] - smooth(points)) ** 2)))
+        errors.append(np.sqrt(np.mean((sample(fields, points)["f"].value - smooth(points)) ** 2)))
     assert errors[-1] < 1e-4 and np.log2(np.divide(errors[:-1], errors[1:])) == pytest.approx(2, abs=0.2)
 
 
 def test_a_sector_holds_its_walls_and_apex_and_nothing_beyond():
     mesh = grid_fields(np.linspace(0, 1, 5), np.linspace(1, 2, 5), {"f": np.ones(25)}, polar=True)
     radius, angle = np.array([(0, 0), (1, 1), (0.5, 2), (0.5, 0.99), (0.5, 2.01), (1.001, 1.5), (0.5, 4.6)]).T
-    values = sample(mesh, np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]))[0]["f"]
+    values = sample(mesh, np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]))["f"].value
     assert np.isfinite(values).tolist() == [True] * 3 + [False] * 4
 
 

@@ -101,7 +101,7 @@ def test_an_engine_is_studied_over_its_truncation(compare, square):
 )
 def test_each_published_table_names_valid_cases(paper, values, cases):
     model = case_model(PAPERS[paper].case["problem"])
-    table = read_table(table_of(paper), model.quantities, parameter_columns(model))
+    table = read_table(table_of(paper), model.definitions, parameter_columns(model))
     claims, _ = table_claims(table, PAPERS[paper].case, None, None)
     assert (len(claims), len({id(claim.case) for claim in claims})) == (values, cases)
 

@@ -94,7 +94,7 @@ def problems():
         return {
             "defaults": {key: repr(field.default) for key, field in model.model_fields.items()},
             "engines": dict.fromkeys(model.engines, True),
-            "quantities": dict.fromkeys(model.quantities, True),
+            "quantities": dict.fromkeys(model.definitions, True),
         }
 
     return {name: described(name) for name in PROBLEMS}

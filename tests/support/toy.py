@@ -20,7 +20,7 @@ ENTRY = "support.toy:Toy"
 
 class Toy(Case):
     engines: ClassVar = {"sum": Engine("support.toy:solve", "x + n")}
-    quantities: ClassVar = {"total": "x + n", "scaled": "x times each station"}
+    definitions: ClassVar = {"total": "x + n", "scaled": "x times each station"}
 
     x: float = 0.0
     n: int = 0

@@ -22,7 +22,7 @@ def problems(name: Annotated[str | None, typer.Argument(help="A problem to descr
     rows = [(key, _default(field), _range(field), field.description or "") for key, field in declared.items()]
     print_table([("parameter", "default", "range", "meaning"), *rows])
     print()
-    print_table([("quantity", "definition"), *model.quantities.items()])
+    print_table([("quantity", "definition"), *model.definitions.items()])
     print()
     print_table([("engine", "method"), *((key, engine.summary) for key, engine in model.engines.items())])
 

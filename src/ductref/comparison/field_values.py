@@ -17,15 +17,15 @@ def sampled(result: Result, claims: Sequence[Claim]) -> list[Reference]:
     """The field at each claim's point. A field has zeros, so rtol is a share of its largest magnitude."""
     if (fields := result.fields) is None:
         return [Reference(None, reason="the result has no fields", failed=True)] * len(claims)
-    values, errors = sample(fields, np.array([claim.point for claim in claims]), _ROUNDED)
+    ours = sample(fields, np.array([claim.point for claim in claims]), slack=_ROUNDED)
     largest = {name: np.nanmax(np.abs(nodal), axis=-1) for name, nodal in fields.values.items()}
     stations = {station: k for k, station in enumerate(result.case.get("stations", ()))}
     found = []
     for k, claim in enumerate(claims):
         name = claim.quantity
-        layer = (stations.get(claim.station, 0),) if values[name].ndim == 2 else ()
-        value = float(values[name][(*layer, k)])
-        bar = float(errors[name][(*layer, k)]) if name in errors else math.nan
+        layer = (stations.get(claim.station, 0),) if ours[name].value.ndim == 2 else ()
+        value = float(ours[name].value[(*layer, k)])
+        bar = float(ours[name].error[(*layer, k)])
         if not math.isfinite(value):
             found.append(Reference(None, reason="the point lies outside the domain", failed=True))
         elif math.isfinite(bar):

@@ -44,7 +44,7 @@ class DuctMesh:
 def duct_mesh(case: Duct, elongation: float, *, whole: bool = False) -> DuctMesh:
     """`elongation` is as in `triangulate`."""
     if has_blocks(case) and case.shape != "circle":
-        return DuctMesh(from_blocks(duct_blocks(case, whole=whole)), case.heated_among(case.walls))
+        return DuctMesh(from_blocks(duct_blocks(case, whole=whole)), case.heated_among(case.wall_names))
     mesh = _unstructured(case, elongation, whole)
     return (
         replace(mesh, triangulation=with_wall_layers(mesh.triangulation, mesh.heated, 0.8 * wall_layer(case)))
@@ -60,7 +60,7 @@ def _unstructured(case: Duct, elongation: float, whole: bool) -> DuctMesh:
         read = read_mesh(Path(case.file))
         heated, frame = case.heated_among(tuple(read.walls)), _frame(read.points)
         return DuctMesh(remeshed(read, *frame, elongation), heated, *frame)
-    heated = case.heated_among(case.walls)
+    heated = case.heated_among(case.wall_names)
     if case.vertices is not None:
         frame = _frame(np.array(case.vertices))
         return DuctMesh(triangulate(polygon_outline(case, *frame), elongation), heated, *frame)

@@ -23,10 +23,10 @@ def wall_layer(case: Duct) -> float:
 
 def duct_blocks(case: Duct, *, whole: bool = False) -> Blocks:
     """One symmetric part, unless `whole` or the heating is not symmetric."""
-    heated = case.heated_among(case.walls)
+    heated = case.heated_among(case.wall_names)
     layer = 0.5 if case.stations is None else 2 * wall_layer(case)
     if case.is_plates:
-        walls = dict(zip(case.walls, (Side("bottom"), Side("top")), strict=True))
+        walls = dict(zip(case.wall_names, (Side("bottom"), Side("top")), strict=True))
         return Blocks((Axis((0.0, 2.0)), _across(0, 1, (True, True), layer)), walls)
     if case.shape == "rectangle":
         return _rectangle(case, layer, whole or len(heated) < 4)
@@ -34,7 +34,7 @@ def duct_blocks(case: Duct, *, whole: bool = False) -> Blocks:
         return _eccentric(case, layer, whole)
 
     inner = math.log(case.radius_ratio) if case.radius_ratio else _CENTRE
-    walls = {case.walls[-1] if case.shape == "circle" else "outer": Side("right")}
+    walls = {case.wall_names[-1] if case.shape == "circle" else "outer": Side("right")}
     walls |= {"inner": Side("left")} if case.radius_ratio else {}
     opening = math.radians(case.angle or 360)
     scale = layer * min(-inner, opening, 1.5)

@@ -15,7 +15,7 @@ def built_in_outline(case: Duct, *, whole: bool = False) -> Outline:
     """One symmetric part, unless `whole` or the heating is not symmetric."""
     if case.shape in ("circle", "ellipse"):
         return _ellipse(case.aspect_ratio or 1.0, whole)
-    whole = whole or case.heated_among(case.walls) != case.walls
+    whole = whole or case.heated_among(case.wall_names) != case.wall_names
     if case.shape == "isosceles-triangle":
         assert case.angle is not None
         # The apex is the origin, the axis is x, and the equal sides have the length 1.
@@ -27,7 +27,7 @@ def built_in_outline(case: Duct, *, whole: bool = False) -> Outline:
     angles = 2 * np.pi * np.arange(case.sides) / case.sides
     vertices = np.column_stack([np.cos(angles), np.sin(angles)])
     if whole:
-        return Outline([ring(vertices, case.walls)])
+        return Outline([ring(vertices, case.wall_names)])
     return Outline(
         [ring([(0, 0), vertices[0], vertices[:2].mean(axis=0)], (None, "side1", None))], case.sides
     )
@@ -35,7 +35,9 @@ def built_in_outline(case: Duct, *, whole: bool = False) -> Outline:
 
 def polygon_outline(case: Duct, origin: Array, scale: float) -> Outline:
     assert case.vertices is not None
-    rings = [_wound(ring((np.array(case.vertices) - origin) / scale, case.walls[: len(case.vertices)]), 1)]
+    rings = [
+        _wound(ring((np.array(case.vertices) - origin) / scale, case.wall_names[: len(case.vertices)]), 1)
+    ]
     for k, hole in enumerate(case.holes or (), 1):
         rings.append(_wound(ring((np.array(hole) - origin) / scale, [f"hole{k}"] * len(hole)), -1))
     return Outline([without_collinear(each) for each in rings])

@@ -1,11 +1,20 @@
 """What every problem's case model shares."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 
 from ductref.errors import InputError, unknown
 
@@ -15,6 +24,14 @@ MAX_STATIONS = 1000
 def as_list(value: Any) -> Any:
     """Let a single value stand for a list of one."""
     return [value] if isinstance(value, int | float | str) else value
+
+
+Names = Annotated[
+    tuple[str, ...],
+    BeforeValidator(as_list),
+    Field(min_length=1),
+    AfterValidator(lambda names: tuple(sorted(set(names)))),  # their order must not change a case's id
+]
 
 
 def stations_from(least: float) -> Any:
@@ -44,6 +61,16 @@ class Engine:
     summary: str
     revision: int = 1  # raise it when results change, so that stored ones are not reused
     options: tuple[str, ...] = ()  # parameters that only this engine reads, such as a truncation
+    series: bool = False  # its fields are functions, which are summed again rather than stored
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What a solve refines toward."""
+
+    tolerance: float
+    field_tolerance: float | None = None
+    wants: Callable[[str], bool] = lambda name: True  # whether a quantity is held to the tolerance
 
 
 class Case(BaseModel):
@@ -52,7 +79,11 @@ class Case(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     engines: ClassVar[Mapping[str, Engine]]
-    quantities: ClassVar[Mapping[str, str]]  # every name a result can hold, with its definition
+    definitions: ClassVar[
+        Mapping[str, str]
+    ]  # every quantity that a result can hold; NAME stands for a wall's
+    rare: ClassVar[tuple[str, ...]] = ()  # the parameters that a result shows only if they were given
+    on_request: ClassVar[tuple[str, ...]] = ()  # the quantities that are computed only if they are named
     picture: ClassVar[str]  # "module:function", drawing (result, matplotlib figure)
     # "module:function", from (case, multiplier) to a Drawing; without one, a solve gives the mesh.
     mesher: ClassVar[str | None] = None
@@ -60,6 +91,23 @@ class Case(BaseModel):
 
     problem: str
     tolerance: Annotated[float, Field(gt=0, lt=1, description="relative, for every quantity")] = 1e-4
+    quantities: Annotated[
+        Names | None, Field(description="the names to compute; default: the usual ones")
+    ] = None
+    field_tolerance: float | None = Field(
+        None, gt=0, lt=1, description="for every field and wall profile, as a share of its largest magnitude"
+    )
+
+    @classmethod
+    def defines(cls, name: str) -> bool:
+        return any(re.fullmatch(known.replace("NAME", ".+"), name) for known in cls.definitions)
+
+    def wants(self, name: str) -> bool:
+        return name not in self.on_request if self.quantities is None else name in self.quantities
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.tolerance, self.field_tolerance, self.wants)
 
     def default_tolerance(self) -> float:
         return type(self).model_fields["tolerance"].default
@@ -77,6 +125,12 @@ class Case(BaseModel):
             self.__dict__["tolerance"] = self.default_tolerance()
         return self
 
+    @model_validator(mode="after")
+    def _check_quantities(self) -> Self:
+        for name in (name for name in self.quantities or () if not self.defines(name)):
+            raise unknown("quantity", name, self.definitions)
+        return self
+
     def choose_engine(self, engine: str | None) -> str:
         name = self.default_engine() if engine is None else engine
         if name not in self.engines:
@@ -87,14 +141,18 @@ class Case(BaseModel):
 
     def to_dict(self) -> dict[str, Any]:
         """Every parameter that has a value, in strict JSON: infinity is the text "inf"."""
-        return {name: _plain(value) for name, value in self.__dict__.items() if value is not None}
+        hidden = set(self.rare) - self.model_fields_set
+        return {
+            k: _plain(value) for k, value in self.__dict__.items() if value is not None and k not in hidden
+        }
 
     def replace(self, **changes: Any) -> Self:
         return self.parse({name: getattr(self, name) for name in self.model_fields_set} | changes)
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
-        """None stands for a key left out."""
+        """None stands for a key left out, and a key with dots reaches inside a table."""
+        given = nested(given)
         for key in (key for key in given if key not in cls.model_fields):
             raise unknown("key", key, cls.model_fields)
         try:
@@ -103,12 +161,27 @@ class Case(BaseModel):
             raise InputError("; ".join(map(_wording, error.errors()[:3]))) from None
 
 
+def nested(given: Mapping[str, Any]) -> dict[str, Any]:
+    """With each dotted key, such as walls.inner.flux, set inside its table. A wall's name may hold dots."""
+    merged = {key: value for key, value in given.items() if str(key).count(".") < 2}
+    for key in (key for key in given if key not in merged):
+        name, _, rest = key.partition(".")
+        entry, _, leaf = rest.rpartition(".")
+        table = _checked(name, merged.get(name) or {})
+        if not isinstance(table, dict) or not isinstance(table.get(entry, {}), dict):
+            raise InputError(f"{key} cannot be set: {name} holds no tables")
+        merged[name] = table | {entry: table.get(entry, {}) | {leaf: given[key]}}
+    return merged
+
+
 def _checked(key: str, value: Any) -> Any:
     """NumPy values as Python's, without what pydantic would let through as a number."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):
         return [_checked(key, item) for item in value]
+    if isinstance(value, Mapping | BaseModel):
+        return {k: _checked(f"{key}.{k}", item) for k, item in dict(value).items() if item is not None}
     if isinstance(value, bool):
         raise InputError(f"{key} = {str(value).lower()}: true and false are not values here")
     if isinstance(value, float):
@@ -125,10 +198,13 @@ def _wording(error: Any) -> str:
     if error["type"] == "missing" and len(error["loc"]) == 1:
         return f"{error['loc'][0]} is required"
     shown = repr(error["input"])
-    return f"{error['loc'][0]} = {shown if len(shown) <= 60 else shown[:57] + '...'}: {message}"
+    place = error["loc"][: 3 if error["loc"][0] == "walls" else 1]
+    return f"{'.'.join(map(str, place))} = {shown if len(shown) <= 60 else shown[:57] + '...'}: {message}"
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping | BaseModel):
+        return {key: _plain(item) for key, item in dict(value).items() if item is not None}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return str(value) if isinstance(value, float) and math.isinf(value) else value

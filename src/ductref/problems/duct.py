@@ -1,48 +1,17 @@
 """A straight duct of any cross-section: developed flow and heat transfer, and thermal entry."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+import math
+from collections.abc import Hashable, Mapping
+from typing import Annotated, ClassVar, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import Field
 
-from ductref.errors import unknown
-from ductref.problems.case import Case, Engine, as_list, stations_from
-
-MAX_VERTICES = 1000
-
-# Each shape's parameters, with the closed range of each number.
-_SHAPES: dict[str, dict[str, tuple[float, float] | None]] = {
-    "circle": {},
-    "parallel-plates": {},
-    "annulus": {"radius_ratio": (1e-6, 0.9999), "eccentricity": (0, 0.9999)},
-    "annular-sector": {"radius_ratio": (0, 1), "angle": (0.1, 360)},
-    "rectangle": {"aspect_ratio": (1e-4, 1)},
-    "ellipse": {"aspect_ratio": (1e-3, 1)},
-    "isosceles-triangle": {"angle": (0.1, 179.8)},
-    "regular-polygon": {"sides": (3, MAX_VERTICES)},
-    "polygon": {"vertices": None, "holes": None},
-    "mesh": {"file": None},
-}
-_OPTIONAL = ("eccentricity", "holes")
-_WALLS = {
-    "circle": ("wall",),
-    "ellipse": ("wall",),
-    "parallel-plates": ("bottom", "top"),
-    "annulus": ("inner", "outer"),
-    "rectangle": ("bottom", "right", "top", "left"),
-    "isosceles-triangle": ("base", "right", "left"),
-}
+from ductref.problems.case import Engine, stations_from
+from ductref.problems.shapes import Shaped
+from ductref.problems.walls import ALL, Wall
 
 
-def _without_repeats(ring: tuple[Any, ...]) -> tuple[Any, ...]:
-    """People often close a ring by repeating its first vertex."""
-    return tuple(vertex for k, vertex in enumerate(ring) if vertex != ring[(k + 1) % len(ring)])
-
-
-Ring = Annotated[tuple[tuple[float, float], ...], AfterValidator(_without_repeats)]
-
-
-class Duct(Case):
+class Duct(Shaped):
     """Any cross-section: developed flow and heat transfer, and thermal entry."""
 
     engines: ClassVar[Mapping[str, Engine]] = {
@@ -59,7 +28,7 @@ class Duct(Case):
             options=("terms",),
         ),
     }
-    quantities: ClassVar[Mapping[str, str]] = {
+    definitions: ClassVar[Mapping[str, str]] = {
         "fRe": "Dh²/(2 u_m), with ∇²u = −1",
         "nu_T": "developed; wall temperature uniform everywhere",
         "nu_H1": "developed; flux uniform along the duct, wall temperature uniform around it",
@@ -68,87 +37,70 @@ class Duct(Case):
         "nu_local": "−θ_b′/(4 θ_b) · P/P_heated at each station",
         "nu_mean": "−ln θ_b/(4 Z) · P/P_heated at each station",
         "entry_length": "the Z where nu_local = 1.05 nu_T; computed when stations are given",
+        "wall_temperature_NAME": "with walls: the mean θ around that entry's walls, at each station",
+        "wall_flux_NAME": "with walls: the mean ∂θ/∂n there, into the fluid",
+        "wall_nu_NAME": "with walls: that flux over (wall − bulk)",
+        "peak_wall_temperature": "with walls: the largest θ on any wall, at each station",
+        "nu_interface": "with a solid: as nu_H2, on the mean flux and temperature of the wetted wall",
+        "decay_rates": "with modes: the smallest r_k in θ_b = Σ w_k exp(−r_k Z)",
+        "mode_weights": "with modes: their w_k",
+        "momentum_factor": "on request: the mean of U², with U = u/u_m",
+        "energy_factor": "on request: the mean of U³",
+        "peak_velocity": "on request: the largest U",
+        "dispersion": "on request: Taylor and Aris' (D_eff/D − 1)/Pe²",
     }
+    rare: ClassVar[tuple[str, ...]] = (
+        *("flow_index", "velocity", "knudsen", "jump_ratio", "darcy"),
+        *("brinkman", "generation", "inlet_temperature"),
+    )
+    on_request: ClassVar[tuple[str, ...]] = (
+        "momentum_factor",
+        "energy_factor",
+        "peak_velocity",
+        "dispersion",
+    )
     picture: ClassVar[str] = "ductref.report.pictures.cross_section:draw"
     mesher: ClassVar[str | None] = "ductref.meshes.duct:drawing"
-    path_parameters: ClassVar[tuple[str, ...]] = ("file",)
 
-    shape: Literal[*_SHAPES] = Field(description=", ".join(_SHAPES))  # type: ignore[valid-type]
-    radius_ratio: float | None = Field(None, description="annulus, annular-sector: inner over outer radius")
-    eccentricity: float | None = Field(None, description="annulus: offset over the gap; default 0")
-    angle: float | None = Field(
-        None, description="annular-sector: opening; isosceles-triangle: apex; degrees"
-    )
-    aspect_ratio: float | None = Field(None, description="rectangle, ellipse: short over long")
-    sides: int | None = Field(None, description="regular-polygon")
-    vertices: Ring | None = Field(None, description="polygon: a list of [x, y]")
-    holes: tuple[Ring, ...] | None = Field(None, description="polygon: a list of such lists")
-    file: str | None = Field(None, description="mesh: a 2-D mesh file, relative to the case file")
-    heated: Annotated[tuple[str, ...] | None, BeforeValidator(as_list)] = Field(
-        None, description="names of the heated walls; default all, the rest are insulated"
-    )
     stations: Annotated[tuple[float, ...] | None, stations_from(1e-4)] = Field(
         None, description="Z = z/(Dh Pe), from 1e-4; the default tolerance then is 1e-3"
     )
     terms: int | None = Field(None, ge=1, le=100_000, description="exact, gitt: a fixed truncation")
 
-    @model_validator(mode="before")
-    @classmethod
-    def _known_shape(cls, given: Any) -> Any:
-        if isinstance(shape := given.get("shape"), str) and shape not in _SHAPES:
-            raise unknown("shape", shape, _SHAPES)
-        return given
-
-    @model_validator(mode="after")
-    def _check_shape(self) -> Self:
-        own = _SHAPES[self.shape]
-        for name in dict.fromkeys(name for parameters in _SHAPES.values() for name in parameters):
-            value = getattr(self, name)
-            if value is None and name in own and name not in _OPTIONAL:
-                raise ValueError(f"{name} is required for shape {self.shape!r}")
-            if value is not None and name not in own:
-                raise ValueError(f"{name} does not apply to shape {self.shape!r}")
-            if value is not None and (limits := own[name]) and not limits[0] <= value <= limits[1]:
-                raise ValueError(f"{name} = {value}: should lie from {limits[0]:g} to {limits[1]:g}")
-        if 0.99999 < (self.radius_ratio or 0) < 1:
-            raise ValueError(f"radius_ratio = {self.radius_ratio}: give at most 0.99999, or 1 for the limit")
-        if self.vertices is not None:
-            from ductref.problems.polygons import check_rings
-
-            if sum(map(len, (self.vertices, *(self.holes or ())))) > MAX_VERTICES:
-                raise ValueError(f"a polygon and its holes may have {MAX_VERTICES} vertices at most")
-            check_rings(self.vertices, self.holes or ())
-        if self.heated == ():
-            raise ValueError("heated must name one wall or more")
-        if self.shape != "mesh":  # whose walls are known once the file is read
-            self.heated_among(self.walls)
-        return self
+    flow_index: float = Field(1.0, ge=0.2, le=3, description="a power law's m")
+    velocity: Literal["power-law", "slug"] = Field("power-law", description="slug sets U = 1")
+    knudsen: float = Field(0.0, ge=0, le=0.2, description="on Dh: u = −Kn ∂u/∂n on the walls")
+    jump_ratio: float = Field(5 / 3, ge=0, le=100, description="T_wall − T = jump_ratio Kn ∂T/∂n")
+    darcy: float = Field(math.inf, ge=1e-6, allow_inf_nan=True, description="permeability over Dh²")
+    brinkman: float = Field(0.0, ge=-1e9, le=1e9, description="the factor of viscous heating")
+    generation: float = Field(0.0, ge=-1e9, le=1e9, description="a uniform source")
+    modes: int | None = Field(None, ge=1, le=50, description="how many decay_rates and mode_weights to give")
+    walls: dict[str, Wall] | None = Field(None, description="each wall's own condition in thermal entry")
+    inlet_temperature: float = Field(1.0, ge=-1e9, le=1e9, description="with walls: θ at Z = 0")
 
     @property
-    def is_plates(self) -> bool:
-        """An annular sector of radius ratio 1 is its limit, parallel plates."""
-        return self.shape == "parallel-plates" or (self.shape == "annular-sector" and self.radius_ratio == 1)
+    def jump(self) -> float:
+        """T_wall − T over ∂T/∂n, with lengths in Dh."""
+        return self.jump_ratio * self.knudsen
 
     @property
-    def is_orthogonal(self) -> bool:
-        """Whether a mesh can follow the walls with right angles everywhere."""
-        separable = ("circle", "parallel-plates", "annulus", "annular-sector", "rectangle")
-        return self.shape in separable and not self.eccentricity
+    def asked(self) -> list[str]:
+        """The quantities that this case has and wants, in their order."""
+        names = ["fRe", "nu_T", "nu_H1", "nu_H2", *["nu_interface"] * bool(self.solid)]
+        if self.stations and self.walls:
+            own = [f"wall_{kind}_{name}" for name in self.walls for kind in ("temperature", "flux", "nu")]
+            names += ["bulk_temperature", "peak_wall_temperature", *own]
+        elif self.stations:
+            names += ["bulk_temperature", "nu_local", "nu_mean", "entry_length"]
+        names += ["decay_rates", "mode_weights"] * bool(self.modes)
+        return [name for name in (*names, *self.on_request) if self.wants(name)]
 
-    @property
-    def walls(self) -> tuple[str, ...]:
-        if self.shape == "annular-sector":
-            return (
-                ("inner",) * (self.radius_ratio != 0) + ("outer",) + ("start", "end") * (not self.is_plates)
-            )
-        sides = (f"side{k + 1}" for k in range(self.sides or len(self.vertices or ())))
-        return _WALLS.get(self.shape) or (*sides, *(f"hole{k + 1}" for k in range(len(self.holes or ()))))
+    def entry_of(self, wall: str) -> str | None:
+        """The name in `walls` that gives a wall its condition; without one, it is insulated."""
+        return next((name for name in (wall, ALL) if name in (self.walls or ())), None)
 
-    def heated_among(self, walls: tuple[str, ...]) -> tuple[str, ...]:
-        for name in self.heated or ():
-            if name not in walls:
-                raise unknown("heated wall", name, walls)
-        return tuple(wall for wall in walls if self.heated is None or wall in self.heated)
+    def role(self, wall: str) -> Hashable:
+        return self.heats(wall), self.entry_of(wall)
 
     def default_tolerance(self) -> float:
         return 1e-4 if self.stations is None else 1e-3

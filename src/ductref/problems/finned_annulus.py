@@ -23,7 +23,7 @@ class FinnedAnnulus(Case):
             options=("intervals",),
         ),
     }
-    quantities: ClassVar[Mapping[str, str]] = {
+    definitions: ClassVar[Mapping[str, str]] = {
         "mean_velocity": "u_m, with ∇²u = −1",
         "fRe": "Dh²/(2 u_m)",
         "fRe_outer": "2/u_m",

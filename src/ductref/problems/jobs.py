@@ -11,7 +11,7 @@ from typing import Any
 
 from ductref.errors import InputError, SolverError
 from ductref.problems.case import Case
-from ductref.results.result import Result
+from ductref.results.result import Result, Solution
 from ductref.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "fipy", "gmsh", "meshio", "ngsolve", "CoolProp")
@@ -59,11 +59,20 @@ class Job:
                 solution = engine(self.case)
             except (OverflowError, LinAlgError) as error:
                 raise SolverError(f"this case is too extreme for floating point: {error}") from error
+        solution = _as_asked(solution, self.case, self.engine)
         seconds = time.perf_counter() - start
         versions = {"ductref": __version__} | {n: _version(n) for n in _LIBRARIES if n in sys.modules}
         return Result(
             **vars(solution), case=self.case.to_dict(), engine=self.engine, seconds=seconds, versions=versions
         )
+
+
+def _as_asked(solution: Solution, case: Case, engine: str) -> Solution:
+    """An engine may give more quantities than were asked for, but not fewer."""
+    if missing := [name for name in case.quantities or () if name not in solution.quantities]:
+        given = ", ".join(solution.quantities) or "none of those named"
+        raise InputError(f"engine {engine!r} gives no {missing[0]} for this case; it gives {given}")
+    return solution.but(quantities={name: q for name, q in solution.quantities.items() if case.wants(name)})
 
 
 @lru_cache(maxsize=1)

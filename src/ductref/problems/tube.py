@@ -28,7 +28,7 @@ class Tube(Case):
             options=("terms",),
         ),
     }
-    quantities: ClassVar[Mapping[str, str]] = {
+    definitions: ClassVar[Mapping[str, str]] = {
         "bulk_temperature": "θ_b, the velocity-weighted mean of (T − T_w)/(T_e − T_w)",
         "nu_convective": "−2 θ_ζ(1)/(θ_b − θ(1))",
         "nu_radiative": "ε/(2(2 − ε)) (τ/N) (G(1) − 1)/(Θ_b − 1); 0 without radiation",

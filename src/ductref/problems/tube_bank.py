@@ -23,7 +23,7 @@ class TubeBank(Case):
         "fv": Engine("ductref.solvers.tube.bank:solve", "finite volumes (FiPy) in every tube"),
         "single-mode": Engine("ductref.reference.tube.single_mode:solve", "one decaying exponential a tube"),
     }
-    quantities: ClassVar[Mapping[str, str]] = {
+    definitions: ClassVar[Mapping[str, str]] = {
         "duty": "W, positive into the outer stream",
         "inner_outlet_temperature": "K, mixed over all tubes",
         "outer_outlet_temperature": "K, mixed",

@@ -64,7 +64,7 @@ def _write_vtu(result: Result, path: Path) -> None:
 
     if (fields := result.fields) is None:
         raise InputError(f"cannot write {path}: engine {result.engine!r} gives no fields")
-    data = fields.columns(result.case.get("stations", ()))
+    data = fields.columns(result.case)
     mesh = meshio.Mesh(np.pad(fields.points, ((0, 0), (0, 1))), cell_blocks(fields.cells), data)
     with replacing(path) as partial:
         meshio.write(partial, mesh, "vtu")

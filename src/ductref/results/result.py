@@ -3,7 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, Self, cast
+
+from ductref.errors import InputError, unknown
+from ductref.results.rows import rows_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -89,6 +92,10 @@ class Solution:
     history: Sequence[Mapping[str, Any]] = ()
     fields: "Fields | None" = field(default=cast(None, _Deferred()), repr=False)
 
+    def but(self, **changes: Any) -> Self:
+        """As `dataclasses.replace`, which would make fields that are still deferred."""
+        return type(self)(**vars(self) | changes)
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"fields": self.fields}
 
@@ -101,6 +108,10 @@ class Result(Solution):
     engine: str
     seconds: float
     versions: Mapping[str, str]
+
+    def along(self, name: str) -> tuple[str, list[float]]:
+        """What the rows of a listed quantity or field belong to: "station" or "mode", and which."""
+        return rows_of(self.case, name)
 
     def to_dict(self) -> dict[str, Any]:
         """All but the fields, as strict JSON."""
@@ -125,17 +136,19 @@ class Result(Solution):
         }
         return cls(**(dict(record) | parts), fields=fields)
 
-    def sample(self, name: str, points: "ArrayLike") -> "tuple[Array, Array]":
-        """A field and its estimated error at (n, 2) points, to second order; NaN outside the domain."""
-        from ductref.errors import InputError, unknown
+    def sample(self, name: str, points: "ArrayLike", *, gradient: bool = False) -> "tuple[Array, ...]":
+        """A field and its estimated error at (n, 2) or (n, 3) points; NaN outside the domain.
+
+        With `gradient`, a third array holds the derivatives along the two coordinates, on its last axis.
+        """
         from ductref.results.sampling import sample
 
         if self.fields is None:
             raise InputError(f"this result of engine {self.engine!r} has no fields")
         if name not in self.fields.values:
             raise unknown("field", name, self.fields.values)
-        values, errors = sample(self.fields, points)
-        return values[name], errors.get(name, values[name] * math.nan)
+        found = sample(self.fields, points, [name], gradient=gradient)[name]
+        return (found.value, found.error) + (() if found.gradient is None else (found.gradient,))
 
 
 def plain(values: Mapping[str, Any]) -> dict[str, Numbers]:

@@ -1,4 +1,7 @@
-"""Second-order interpolation of fields at any points."""
+"""Fields at any points."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,7 +9,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ductref.errors import InputError
-from ductref.results.fields import Array, Fields, Indices, triangles
+from ductref.results.fields import Array, Fields, Indices, Sampled, triangles
 
 _EDGE = 1e-9  # how far outside a grid, over its largest coordinate, still counts as on it
 _CHORD = 0.1  # how far outside a triangle, over its height: curved walls bulge past their chords
@@ -14,30 +17,58 @@ _MOST_CANDIDATES = 4096
 
 
 def sample(
-    fields: Fields, points: ArrayLike, slack: float = _EDGE
-) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Each field, and its estimated error, at (…, 2) points. Outside the domain they are NaN."""
+    fields: Fields,
+    points: ArrayLike,
+    names: Sequence[str] | None = None,
+    *,
+    gradient: bool = False,
+    slack: float = _EDGE,
+) -> dict[str, Sampled]:
+    """The named fields, or all, at (…, 2) points. A third coordinate, as mesh files have, is ignored."""
     try:
-        pairs = np.array(points, dtype=float, ndmin=2)
+        given = np.array(points, dtype=float, ndmin=2)
     except (TypeError, ValueError) as error:
         raise InputError(f"points must be pairs of numbers: {error}") from None
-    if pairs.shape[-1] != 2:
-        names = ", ".join(fields.coordinates)
-        raise InputError(f"points must be pairs ({names}), in an array of shape (n, 2), not {pairs.shape}")
-    weights, inside = interpolation(fields, pairs.reshape(-1, 2), slack)
+    if given.shape[-1] not in (2, 3):
+        axes = ", ".join(fields.coordinates)
+        raise InputError(f"points must be pairs ({axes}), in an array of shape (n, 2), not {given.shape}")
+    pairs = given[..., :2].reshape(-1, 2)
+    finite = np.isfinite(pairs).all(axis=1)
+    folded, turn = _folded(np.where(finite[:, None], pairs, 0.0), fields.mirrors)
+    found = (fields.interpolant or _Linear(fields)).at(folded, names or list(fields.values), gradient, slack)
 
-    def at_points(nodal: Array) -> Array:
-        found = np.where(inside, (weights @ nodal.T).T, np.nan)
-        return found.reshape(nodal.shape[:-1] + pairs.shape[:-1])
+    def shaped(values: Array) -> Array:
+        return np.where(finite, values, np.nan).reshape(values.shape[:-1] + given.shape[:-1])
 
-    values = {name: at_points(nodal) for name, nodal in fields.values.items()}
-    return values, {name: at_points(nodal) for name, nodal in fields.errors.items()}
+    def unfolded(slope: Array) -> Array:
+        return np.stack([shaped((slope * turn[..., k]).sum(axis=-1)) for k in range(2)], axis=-1)
+
+    return {
+        name: Sampled(shaped(value), shaped(error), None if slope is None else unfolded(slope))
+        for name, (value, error, slope) in found.items()
+    }
+
+
+@dataclass(frozen=True)
+class _Linear:
+    fields: Fields
+
+    def at(self, points: Array, names: Sequence[str], gradient: bool, slack: float) -> dict[str, Sampled]:
+        if gradient:
+            raise InputError("these fields are linear between their nodes, and give no gradients")
+        weights, inside = interpolation(self.fields, points, slack)
+        found = {}
+        for name in names:
+            nodal = self.fields.values[name]
+            both = (nodal, self.fields.errors.get(name, nodal * np.nan))
+            found[name] = Sampled(*(np.where(inside, (weights @ x.T).T, np.nan) for x in both))
+        return found
 
 
 def interpolation(fields: Fields, points: Array, slack: float = _EDGE) -> tuple[sparse.csr_array, np.ndarray]:
     """The matrix from nodal values to `points`, and which of these lie in the domain."""
     finite = np.isfinite(points.sum(axis=1))
-    points = _folded(np.where(finite[:, None], points, 0.0), fields.mirrors)
+    points = _folded(np.where(finite[:, None], points, 0.0), fields.mirrors)[0]
     on_grid = fields.grid is not None
     nodes, weights, inside = _on_grid(fields, points, slack) if on_grid else _on_triangles(fields, points)
     starts = np.arange(len(points) + 1) * nodes.shape[1]
@@ -45,12 +76,15 @@ def interpolation(fields: Fields, points: Array, slack: float = _EDGE) -> tuple[
     return sparse.csr_array((weights.ravel(), nodes.ravel(), starts), shape), inside & finite
 
 
-def _folded(points: Array, mirrors: int) -> Array:
+def _folded(points: Array, mirrors: int) -> tuple[Array, Array]:
+    """The points' images in the first wedge, and the derivative of each image by its point."""
     if not mirrors:
-        return points
-    wedge = np.pi / mirrors
-    angle = np.abs((np.arctan2(points[:, 1], points[:, 0]) + wedge) % (2 * wedge) - wedge)
-    return np.hypot(*points.T)[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+        return points, np.eye(2)
+    wedge, angle = np.pi / mirrors, np.arctan2(points[:, 1], points[:, 0])
+    within = (angle + wedge) % (2 * wedge) - wedge
+    cosine, sine, side = np.cos(within - angle), np.sin(within - angle), np.where(within < 0, -1, 1)
+    turn = np.array([[cosine, -sine], [side * sine, side * cosine]]).transpose(2, 0, 1)
+    return np.hypot(*points.T)[:, None] * np.column_stack([np.cos(within), np.sin(np.abs(within))]), turn
 
 
 def _on_grid(fields: Fields, points: Array, slack: float) -> tuple[Indices, Array, np.ndarray]:

@@ -2,7 +2,7 @@
 
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -56,9 +56,9 @@ def values_csv(entries: Iterable[Entry]) -> bytes:
     return written(lambda path: write_csv(path, [*parameters, *_COLUMNS], rows), ".csv")
 
 
-def fields_csv(fields: Fields, stations: Sequence[float]) -> bytes:
+def fields_csv(fields: Fields, case: Mapping[str, Any]) -> bytes:
     """A row a node: its coordinates, then each field and its estimated error, named as in a VTU file."""
-    columns = dict(zip(fields.coordinates, fields.points.T, strict=True)) | fields.columns(stations)
+    columns = dict(zip(fields.coordinates, fields.points.T, strict=True)) | fields.columns(case)
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     return "\n".join([",".join(columns), *(",".join(map(repr, row)) for row in rows), ""]).encode()
 

@@ -17,7 +17,7 @@ def _describe(name: str, model: type[Case]) -> dict[str, Any]:
     return {
         "summary": (model.__doc__ or "").strip().splitlines()[0],
         "schema": _schema(name, model),
-        "quantities": dict(model.quantities),
+        "quantities": dict(model.definitions),
         "engines": {key: engine.summary for key, engine in model.engines.items()},
     }
 

@@ -74,7 +74,7 @@ def get_fields(id: str, service: Serving, options: Annotated[shapes.FieldsOption
     if result.fields is None:
         raise Refusal(404, f"this result of engine {result.engine!r} has no fields")
     if options.format == "csv":
-        content = formats.fields_csv(result.fields, result.case.get("stations", ()))
+        content = formats.fields_csv(result.fields, result.case)
     elif options.format == "vtu":
         content = formats.written(partial(write_output, result), ".vtu")
     else:

@@ -9,12 +9,12 @@ import zipfile
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
 from ductref.errors import InputError
 from ductref.problems.jobs import Job
+from ductref.problems.registry import case_model, parse_case
 from ductref.results.result import Result
 from ductref.store import seal, ugrid
 from ductref.store.atomic import PARTIAL, check_writable, write_bytes, writing
@@ -84,7 +84,8 @@ class Store:
     def put(self, job: Job, result: Result) -> None:
         path = self.path(job.id)
         path.parent.mkdir(parents=True, exist_ok=True)
-        seal.write(path, job.id, result.converged, ugrid.encode(result))
+        kept = result.but(fields=None) if job.case.engines[job.engine].series else result
+        seal.write(path, job.id, result.converged, ugrid.encode(kept))
         self.forget_failure(job.id)
 
     def check(self, case_id: str, *, whole: bool = False) -> bool:
@@ -100,7 +101,15 @@ class Store:
                 return {key: archive.read(key) for key in (archive.namelist() if fields else [ugrid.ROOT])}
 
     def read(self, case_id: str, *, fields: bool = False) -> Result:
-        return ugrid.decode(self.members(case_id, fields=fields))
+        """An engine's series are not stored: they are summed again if the fields are read."""
+        stored = ugrid.decode(self.members(case_id, fields=fields))
+        if (
+            fields
+            and stored.fields is None
+            and case_model(stored.case["problem"]).engines[stored.engine].series
+        ):
+            return stored.but(fields=lambda: Job(parse_case(stored.case), stored.engine).solve().fields)
+        return stored
 
     def serving(self, case_id: str, catalogue: "Catalogue") -> tuple[str, bool] | None:
         """The id of the sound result that serves a request, and whether it meets the request's tolerance."""
@@ -123,7 +132,7 @@ class Store:
             self.set_aside(found[0])  # its seal looks sound, so nothing else would replace it
             return None
         notes = [n for n in stored.notes if not (found[1] and n.startswith("The tolerance was not reached"))]
-        return replace(stored, case=job.case.to_dict(), converged=found[1], notes=notes)
+        return stored.but(case=job.case.to_dict(), converged=found[1], notes=notes)
 
     def set_aside(self, case_id: str) -> None:
         """Move a damaged case out of the way, if the store can be written."""

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ductref.errors import SolverError
+from ductref.problems.case import Goal
 from ductref.solvers.accuracy.refinement import MULTIPLIERS, Level, refine
 from ductref.solvers.accuracy.uncertainty import Estimate, estimate, propagate, quotient
 
@@ -66,7 +67,9 @@ def test_a_pole_is_null_with_a_reason_and_costs_the_others_nothing():
     def derive(found):
         return {"plain": found["plain"], "inverse": quotient(1.0, found["zero"], "at a pole")}
 
-    result = refine(lambda m: Level(m * m, {"plain": 2 + m**-2.0, "zero": m**-3.0}), 1e-6, derive=derive)
+    result = refine(
+        lambda m: Level(m * m, {"plain": 2 + m**-2.0, "zero": m**-3.0}), Goal(1e-6), derive=derive
+    )
     assert result.converged
     assert result.quantities["plain"].value == pytest.approx(2)
     assert (result.quantities["inverse"].value, result.quantities["inverse"].reason) == (None, "at a pole")
@@ -77,13 +80,13 @@ def series_level(multiplier):
 
 
 def test_the_loop_stops_at_the_first_level_that_meets_the_tolerance():
-    result = refine(series_level, 1e-4)
+    result = refine(series_level, Goal(1e-4))
     assert abs(result.quantities["x"].value - 1) <= result.quantities["x"].uncertainty <= 1e-4
-    assert not refine(series_level, 1e-4, multipliers=MULTIPLIERS[: len(result.history) - 1]).converged
+    assert not refine(series_level, Goal(1e-4), multipliers=MULTIPLIERS[: len(result.history) - 1]).converged
 
 
 def test_a_cap_gives_the_best_result_with_its_true_uncertainty():
-    result = refine(series_level, 1e-12, max_cells=20_000)
+    result = refine(series_level, Goal(1e-12), max_cells=20_000)
     assert not result.converged
     assert result.diagnostics["cells"] <= 20_000
     assert "20,000 cells" in result.notes[0]
@@ -99,6 +102,6 @@ def test_a_failed_level_keeps_those_before_it_if_they_are_enough():
 
         return level
 
-    assert "singular" in refine(failing_at(12), 1e-12).notes[0]
+    assert "singular" in refine(failing_at(12), Goal(1e-12)).notes[0]
     with pytest.raises(SolverError):
-        refine(failing_at(4), 1e-12)
+        refine(failing_at(4), Goal(1e-12))

@@ -35,7 +35,7 @@ def code_claims(
     solver: Solver, cases: Sequence[Case], extra: Mapping[str, Any] | None = None
 ) -> tuple[list[Claim], list[str]]:
     """A claim for each value that the solver returns, or one for a case that it fails; and notes."""
-    quantities = type(cases[0]).quantities
+    quantities = type(cases[0]).definitions
     quantity_of = {spelling(name): name for name in quantities}
     claims: list[Claim] = []
     ignored: dict[str, None] = {}

@@ -46,13 +46,13 @@ def _from_table(request: Request, path: Path, referee: Referee) -> Gathered:
     sheet = several(wanted.pop("sheet"))[0] if "sheet" in wanted and path.suffix.lower() == ".xlsx" else None
     table = read_table(
         path,
-        model.quantities,
+        model.definitions,
         parameter_columns(model),
         renames=request.columns or {},
         sheet=sheet and str(sheet),
     )
     table = entries.select(table, wanted)
-    if table.has_points and not {*map(spelling, model.quantities)} & {*table.columns}:
+    if table.has_points and not {*map(spelling, model.definitions)} & {*table.columns}:
         claims, notes = field_claims(table, base, referee)
     else:
         upload = request.against

@@ -30,7 +30,7 @@ def table_claims(
 ) -> tuple[list[Claim], list[str]]:
     """Rows that differ only in their station share a case. Without `folder`, no row may name a file."""
     model = case_model(base["problem"])
-    entries, notes = read_entries(table, model.quantities, parameter_columns(model))
+    entries, notes = read_entries(table, model.definitions, parameter_columns(model))
     groups: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
         groups[repr([item for item in entry.parameters.items() if item[0] != "station"])].append(entry)

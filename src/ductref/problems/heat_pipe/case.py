@@ -54,7 +54,7 @@ class HeatPipe(Case):
         "fv": Engine("ductref.solvers.heat_pipe.device_fv:solve", "wall, wick and vapour in FiPy"),
         "network": Engine("ductref.reference.heat_pipe.network:solve", "Murcia's one-dimensional formulas"),
     }
-    quantities: ClassVar[Mapping[str, str]] = {
+    definitions: ClassVar[Mapping[str, str]] = {
         "capillary_limit": "W; the largest rise of p_vapour − p_liquid reaches 2σ cos θ/r_c",
         "sonic_limit": "W; the vapour chokes (a correlation)",
         "entrainment_limit": "W; the vapour tears liquid from the wick (a correlation)",

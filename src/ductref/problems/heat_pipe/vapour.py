@@ -23,7 +23,7 @@ class HeatPipeVapour(Case):
         ),
         "correlation": Engine("ductref.reference.heat_pipe.formulas:correlation", "Murcia's fit to M2"),
     }
-    quantities: ClassVar[Mapping[str, str]] = {
+    definitions: ClassVar[Mapping[str, str]] = {
         "pressure_drop": "(p(0) − p(end))/(ρV²) × (R/L_e)², on the axis",
         "reversal": "the first x with reversed wall shear in the condenser, but for a radius at either end",
     }

@@ -29,7 +29,7 @@ class Chart:
     @classmethod
     def of_sector(cls, case: Duct) -> "Chart":
         assert case.radius_ratio is not None and case.angle is not None
-        heated, angle = case.heated_among(case.walls), math.radians(case.angle)
+        heated, angle = case.heated_among(case.wall_names), math.radians(case.angle)
         sides = ("start" in heated, "end" in heated)
         if case.radius_ratio:
             return cls(-math.log(case.radius_ratio), angle, 1, ("inner" in heated, "outer" in heated), sides)

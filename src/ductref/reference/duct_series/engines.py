@@ -27,7 +27,7 @@ def gitt(case: Duct) -> Solution:
 
 
 def _exact_parts(case: Duct) -> list[Solution]:
-    heated = case.heated_among(case.walls) if case.file is None else ()
+    heated = case.heated_among(case.wall_names) if case.file is None else ()
     if case.is_plates:
         return graetz.plates(case)
     if case.shape == "circle" or (case.shape == "ellipse" and case.aspect_ratio == 1):
@@ -37,12 +37,12 @@ def _exact_parts(case: Duct) -> list[Solution]:
     if case.shape == "ellipse" and case.aspect_ratio:
         return classical.ellipse(case, case.aspect_ratio)
     if case.shape == "rectangle" or case.sides == 4:
-        bottom, right, top, left = (wall in heated for wall in case.walls)
+        bottom, right, top, left = (wall in heated for wall in case.wall_names)
         chart = Chart(case.aspect_ratio or 1.0, 1.0, 0, (bottom, top), (left, right))
-        single = classical.rectangle(case, chart.length, heated_all_round=heated == case.walls)
+        single = classical.rectangle(case, chart.length, heated_all_round=heated == case.wall_names)
         return [single, heat_transfer(case, chart, without=single.quantities)]
     if case.sides == 3 or (case.shape == "isosceles-triangle" and case.angle == 60):
-        if heated != case.walls:
+        if heated != case.wall_names:
             return [closed(fRe=40 / 3)]
         return [closed(fRe=40 / 3, nu_H1=28 / 9, nu_H2=308 / 163), triangle_entry(case)]
     raise InputError(

@@ -73,8 +73,8 @@ def annulus(case: Duct) -> list[Solution]:
 
 
 def _held(case: Duct) -> tuple[bool, bool]:
-    heated = case.heated_among(case.walls)
-    return case.walls[0] in heated, case.walls[1] in heated
+    heated = case.heated_among(case.wall_names)
+    return case.wall_names[0] in heated, case.wall_names[1] in heated
 
 
 def _integral(function: Chebyshev) -> float:

@@ -61,7 +61,7 @@ def assemble(case: Duct, parts: Sequence[Solution], lacking: str) -> Solution:
         if not quantity.meets(case.tolerance) or any(None in entry for entry in quantity.entries())
     ]
     named = {}
-    for name in case.quantities:
+    for name in case.asked:
         if case.stations or name not in _ENTRY:
             nothing: list[float | None] | None = (
                 [None] * len(case.stations or ()) if name in _STATIONED else None

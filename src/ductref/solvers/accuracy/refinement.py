@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ductref.errors import SolverError
+from ductref.problems.case import Goal
 from ductref.results.fields import Array, Fields
 from ductref.results.result import Profile, Quantity, Solution, plain
 from ductref.solvers.accuracy.field_errors import with_errors
@@ -47,7 +48,7 @@ class Level:
 
 def refine(
     solve_level: Callable[[int], Level],
-    tolerance: float,
+    goal: Goal,
     *,
     derive: Derive = dict,
     order: float | None = 2,
@@ -81,12 +82,13 @@ def refine(
             continue
         sizes = 1 / np.array(multipliers[: count + 1])
         found = derive({name: _limit(levels, name, sizes, order) for name in levels[-1].values})
-        if count + 1 >= LEAST_LEVELS and all(e.shortfall(tolerance) <= 1 for e in found.values()):
+        held = {name: e for name, e in found.items() if goal.wants(name)}
+        if count + 1 >= LEAST_LEVELS and all(e.shortfall(goal.tolerance) <= 1 for e in held.values()):
             break
 
     quantities = {name: _quantity(e) for name, e in found.items()}
-    lost = any(np.isinf(e.uncertainty[~np.isnan(e.value)]).any() and not e.reason for e in found.values())
-    converged = not lost and all(quantity.meets(tolerance) for quantity in quantities.values())
+    lost = any(np.isinf(e.uncertainty[~np.isnan(e.value)]).any() and not e.reason for e in held.values())
+    converged = not lost and all(quantities[name].meets(goal.tolerance) for name in held)
     return Solution(
         quantities=quantities,
         converged=converged,

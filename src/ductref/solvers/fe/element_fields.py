@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,28 @@ class _Probes:
 _Linear = tuple[Fields, Any, _Probes, dict[str, Indices]]  # also NGSolve's nodes, and each wall's
 
 
-def element_fields(
+class ElementFields:
+    def __init__(self, mesh: Triangulation, space: Any, order: int) -> None:
+        self._mesh, self._function = mesh, ng.GridFunction(space)
+        self._wall_places: dict[bytes, tuple[Any, Array]] = {}
+        self.fields = partial(_fields, mesh, space, order)
+
+    def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
+        blocks, function = self._mesh.blocks, self._function
+        assert blocks is not None and blocks.chart is not None
+        if (key := points.tobytes()) not in self._wall_places:
+            charted = blocks.chart.from_plane(points)
+            self._wall_places[key] = (
+                located(function.space.mesh, blocks, charted),
+                blocks.chart.stretch(*charted.T),
+            )
+        side, (places, stretch) = blocks.walls[wall], self._wall_places[key]
+        function.vec.FV().NumPy()[:] = field
+        slope = ng.grad(function)(places)[:, 1 - side.along] / stretch
+        return function(places).ravel(), slope if side.end else -slope
+
+
+def _fields(
     mesh: Triangulation,
     space: Any,
     order: int,

@@ -30,6 +30,9 @@ class Form:
     def __rmul__(self, factor: float) -> "Form":
         return type(self)(float(factor) * self.integral)
 
+    def __add__(self, other: "Form") -> "Form":
+        return Form(self.integral + other.integral)
+
     def __matmul__(self, field: Array) -> Array:
         return applied(self._assembled.mat, field)
 

@@ -1,13 +1,12 @@
 """A cross-section in NGSolve's high-order finite elements."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ductref.meshes.triangles.triangulation import Triangulation
 from ductref.results.fields import Array
-from ductref.solvers.fe.element_fields import element_fields, located
+from ductref.solvers.fe.element_fields import ElementFields
 from ductref.solvers.fe.element_forms import Condensed, Form, LineConduction
 from ductref.solvers.fe.ngsolve_meshes import ngsolve as ng
 from ductref.solvers.fe.ngsolve_meshes import to_ngsolve
@@ -27,7 +26,6 @@ class ElementSection:
         curved = any(edge.curve for edge in mesh.boundary.values())
         self._wall_loads: dict[str, Array] = {}
         self._wall_unknowns: dict[str, np.ndarray] = {}
-        self._wall_places: dict[bytes, tuple[Any, Array]] = {}
         self._scratch = ng.GridFunction(self._space)
         self._u, self._v = self._space.TnT()
 
@@ -37,8 +35,10 @@ class ElementSection:
         self._stiffness = Condensed(self._diffusion)
         self._leak = self.diffuse(self.one) * self.one
         self.load = self._vector(self._area * self._v * ng.dx(bonus_intorder=2))
-        # Not a method, so that fields still to be made do not keep the matrices alive.
-        self.fields = partial(element_fields, mesh, self._space, order)
+        # Apart, so that fields still to be made do not keep the matrices alive.
+        reader = ElementFields(mesh, self._space, order)
+        self.fields, self.on_wall = reader.fields, reader.on_wall
+        self.wetted = self.walls
 
     def _vector(self, form: Any) -> Array:
         assembled = ng.LinearForm(form).Assemble()
@@ -80,6 +80,9 @@ class ElementSection:
             self._wall_loads[wall] = self._vector(self._stretch * self._v * measure)
         return self._wall_loads[wall]
 
+    def wall_mass(self, wall: str) -> Form:
+        return Form(self._stretch * self._u * self._v * ng.ds(definedon=self._along(wall), bonus_intorder=6))
+
     def wall_unknowns(self, wall: str) -> np.ndarray:
         if wall not in self._wall_unknowns:
             mask, ones = self._space.GetDofs(self._along(wall)), self._function(np.ones(self.cells))
@@ -92,13 +95,3 @@ class ElementSection:
         slopes = ng.grad(self._u).Trace() * ng.grad(self._v).Trace()
         measure = ng.ds(definedon=self._along(wall), bonus_intorder=6)
         return LineConduction(slopes / self._stretch * measure)
-
-    def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
-        blocks = self._triangulation.blocks
-        assert blocks is not None and self._chart is not None
-        if (key := points.tobytes()) not in self._wall_places:
-            charted = self._chart.from_plane(points)
-            self._wall_places[key] = located(self._mesh, blocks, charted), self._chart.stretch(*charted.T)
-        side, function, (places, stretch) = blocks.walls[wall], self._function(field), self._wall_places[key]
-        slope = ng.grad(function)(places)[:, 1 - side.along] / stretch
-        return function(places).ravel(), slope if side.end else -slope

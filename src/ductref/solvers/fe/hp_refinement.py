@@ -9,6 +9,7 @@ from ductref.errors import SolverError
 from ductref.meshes.triangles.corners import Corners
 from ductref.meshes.triangles.hp_family import HpFamily
 from ductref.meshes.triangles.triangulation import Triangulation
+from ductref.problems.case import Goal
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.refinement import Derive, Level, refine
 from ductref.solvers.fe.element_section import ElementSection
@@ -26,11 +27,11 @@ def refine_hp(
     base: Triangulation,
     corners: Corners,
     solve_level: Callable[[ElementSection], Level],
-    tolerance: float,
+    goal: Goal,
     derive: Derive,
 ) -> Solution:
     """A level's `cells` are its unknowns."""
-    first = _first_order(base, tolerance)
+    first = _first_order(base, goal.tolerance)
     family = HpFamily(base, corners)
 
     def level(order: int) -> Level:
@@ -45,7 +46,7 @@ def refine_hp(
         orders = range(first, HIGHEST_ORDER + 1)
         return refine(
             level,
-            tolerance,
+            goal,
             derive=derive,
             order=None,
             multipliers=orders,

@@ -1,30 +1,13 @@
 """A cross-section in FiPy's finite volumes, on an orthogonal block mesh."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
-from scipy.interpolate import make_interp_spline
 
 from ductref.meshes.orthogonal.blocks import BlockMesh
-from ductref.results.fields import Array, Fields, Indices
+from ductref.results.fields import Array
+from ductref.solvers.fv.block_fields import BlockFields, WallFaces, middles
 from ductref.solvers.fv.conductances import Conductances
 from ductref.solvers.fv.fipy_terms import FipyMesh, assemble, diffusion_matrix, fipy, variable
-from ductref.solvers.fv.grid_nodes import cells_to_nodes
-
-
-@dataclass(frozen=True)
-class _Wall:
-    unknowns: Indices
-    cells: Indices
-    conductance: Array  # between each face and its cell
-    length: Array
-    first: int  # the first face's place along the axis
-
-
-def _middles(nodes: Array) -> Array:
-    return (nodes[1:] + nodes[:-1]) / 2
 
 
 class BlockSection:
@@ -37,8 +20,8 @@ class BlockSection:
     def __init__(self, grid: BlockMesh) -> None:
         self._grid = grid
         self.cells = size = len(grid.quads)
-        self.walls = tuple(grid.walls)
-        self._walls: dict[str, _Wall] = {}
+        self.walls = self.wetted = tuple(grid.walls)
+        self._walls: dict[str, WallFaces] = {}
         faces = FipyMesh(grid.points, grid.quads, diffusion_only=True)
         mesh = faces.mesh
         for name, edges in grid.walls.items():
@@ -50,9 +33,11 @@ class BlockSection:
             width = np.diff((grid.x, grid.y)[along])[first : first + len(ids)]
             unknowns = np.arange(size, size + len(ids))
             length = self._lengths(name)[first : first + len(ids)]
-            self._walls[name] = _Wall(unknowns, cells, width / np.abs(gap[1 - along]), length, first)
+            self._walls[name] = WallFaces(unknowns, cells, width / np.abs(gap[1 - along]), length, first)
             size += len(ids)
 
+        reader = BlockFields(grid, self._walls)
+        self.fields, self.on_wall = reader.fields, reader.on_wall
         links = [(wall.cells, wall.unknowns, wall.conductance) for wall in self._walls.values()]
         network = Conductances(diffusion_matrix(mesh), links, size)
         self.diffuse, self.system = network.outflow, network.system
@@ -70,13 +55,13 @@ class BlockSection:
     def _areas(self) -> Array:
         x, y = self._grid.x[:, None], self._grid.y
         width = np.diff(x, axis=0)
-        return (width * np.diff(y) * self._metric(x[:-1] + width / 2, _middles(y), width, 2)).ravel()
+        return (width * np.diff(y) * self._metric(x[:-1] + width / 2, middles(y), width, 2)).ravel()
 
     def _lengths(self, wall: str) -> Array:
         x, y, side = self._grid.x, self._grid.y, self._grid.family.walls[wall]
         if side.along == 0:
-            return np.diff(x) * self._metric(_middles(x), y[side.end], np.diff(x), 1)
-        return np.diff(y) * self._metric(x[side.end], _middles(y), 0.0, 1)
+            return np.diff(x) * self._metric(middles(x), y[side.end], np.diff(x), 1)
+        return np.diff(y) * self._metric(x[side.end], middles(y), 0.0, 1)
 
     def load_of(self, field: Array) -> Array:
         return self.load * field
@@ -91,6 +76,9 @@ class BlockSection:
         load = np.zeros_like(self.one)
         load[self._walls[wall].unknowns] = self._walls[wall].length
         return load
+
+    def wall_mass(self, wall: str) -> sparse.csr_array:
+        return sparse.diags_array(self.wall_load(wall), format="csr")
 
     def wall_unknowns(self, wall: str) -> np.ndarray:
         return self.wall_load(wall) > 0
@@ -107,34 +95,3 @@ class BlockSection:
         local = sparse.coo_array(-assemble(term, temperature)[0])
         place = (found.unknowns[local.row], found.unknowns[local.col])
         return sparse.csr_array((local.data, place), (len(self.one), len(self.one)))
-
-    def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
-        found, family = self._walls[wall], self._grid.family
-        along = family.walls[wall].along
-        chart = (family.chart.from_plane(points) if family.chart else points).T
-        nodes = (self._grid.x, self._grid.y)[along][found.first : found.first + len(found.cells) + 1]
-        centres, wanted = (
-            family.axes[along].index(x, self._grid.multiplier) for x in (_middles(nodes), chart[along])
-        )
-        value = field[found.unknowns]
-        both = np.column_stack([value, found.conductance * (value - field[found.cells]) / found.length])
-        return tuple(make_interp_spline(centres, both, k=min(3, len(centres) - 1))(wanted).T)
-
-    def fields(self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]]) -> Fields:
-        values = {
-            name: np.apply_along_axis(self._at_nodes, -1, field, zero_on.get(name, ()))
-            for name, field in named.items()
-        }
-        return self._grid.fields(values)
-
-    def _at_nodes(self, field: Array, zero_on: Iterable[str]) -> Array:
-        grid = self._grid
-        padded = np.pad(field[: self.cells].reshape(grid.shape), 1, mode="edge")
-        for name, wall in self._walls.items():
-            side = grid.family.walls[name]
-            edge = padded[side.end] if side.along else padded[:, side.end]
-            edge[1 + wall.first : 1 + wall.first + len(wall.cells)] = field[wall.unknowns]
-        nodal = cells_to_nodes(grid.x, grid.y, padded)
-        for name in zero_on:
-            nodal[grid.walls[name]] = 0.0
-        return nodal

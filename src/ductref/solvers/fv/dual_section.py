@@ -6,23 +6,25 @@ fields has the conductance (cot α + cot β)/2, from the angles that face the ed
 face coefficient on the dual mesh.
 """
 
-from collections.abc import Iterable, Mapping
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from ductref.meshes.triangles.lattices import Lattice
 from ductref.meshes.triangles.triangulation import doubled_areas, sides
-from ductref.results.fields import Array, Fields, Indices
+from ductref.results.fields import Array, Indices
 from ductref.solvers.fv.conductances import Conductances
 from ductref.solvers.fv.fipy_terms import diffusion_matrix, diffusion_mesh, fipy
+from ductref.solvers.fv.lattice_fields import lattice_fields
 
 
 class DualSection:
     def __init__(self, points: Array, lattice: Lattice, mirrors: int) -> None:
         self._points, self._triangles, self._edges = points, lattice.triangles, lattice.walls
-        self._mirrors = mirrors
+        self.fields = partial(lattice_fields, points, lattice, mirrors)
         self.cells, self.walls = len(points), tuple(lattice.walls)
+        self.wetted = self.walls
         network = Conductances(_diffusion(points, self._triangles), (), self.cells)
         self.diffuse, self.system = network.outflow, network.system
         self.one = np.ones(self.cells)
@@ -42,11 +44,11 @@ class DualSection:
         ends = self._points[self._edges[wall]]
         return self._shared_out(self._edges[wall], np.hypot(*(ends[:, 1] - ends[:, 0]).T))
 
+    def wall_mass(self, wall: str) -> sparse.csr_array:
+        return sparse.diags_array(self.wall_load(wall), format="csr")
+
     def wall_unknowns(self, wall: str) -> np.ndarray:
         return self.wall_load(wall) > 0
-
-    def fields(self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]]) -> Fields:
-        return Fields(self._points, self._triangles, dict(named), mirrors=self._mirrors)
 
 
 def _diffusion(points: Array, triangles: Indices) -> sparse.csr_array:

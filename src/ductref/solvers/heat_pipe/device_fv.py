@@ -8,6 +8,7 @@ import numpy as np
 
 from ductref.errors import SolverError
 from ductref.meshes.heat_pipe import wick_layer
+from ductref.problems.case import Goal
 from ductref.problems.heat_pipe.case import HeatPipe
 from ductref.problems.heat_pipe.device import Device, least_limit
 from ductref.results.fields import Array
@@ -94,7 +95,11 @@ def _refined(
 
     derive = partial(_quantities, device)
     solution = refine(
-        solve_level, case.tolerance, derive=derive, multipliers=multipliers, max_cells=MAX_CELLS
+        solve_level,
+        Goal(case.tolerance, case.field_tolerance),
+        derive=derive,
+        multipliers=multipliers,
+        max_cells=MAX_CELLS,
     )
     return replace(solution, fields=solution.fields and solid.in_place(solution.fields, shape.radius))
 

@@ -83,9 +83,7 @@ def _refined(case: HeatPipeVapour, multipliers: Sequence[int]) -> Solution:
         drop = replace(found["drop"], floor=_LEAST_DROP * case.tolerance)
         return {"pressure_drop": drop, "reversal": reversal}
 
-    return refine(
-        solve_level, case.tolerance, derive=quantities, multipliers=multipliers, max_cells=MAX_CELLS
-    )
+    return refine(solve_level, case.goal, derive=quantities, multipliers=multipliers, max_cells=MAX_CELLS)
 
 
 def _wall_shear(core: Core, state: Array) -> Array:

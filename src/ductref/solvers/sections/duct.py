@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -76,11 +75,12 @@ def solve_level(case: Duct, section: Section, heated: Collection[str]) -> Level:
     named = {"velocity": velocity, "temperature_T": modes.slowest(), "temperature_H1": h1 / h1_difference}
     named["temperature_H2"] = h2 / h2_difference
     zero_on = dict.fromkeys(["temperature_T", "temperature_H1", "temperature"], heated)
-    draw = partial(section.fields, zero_on=zero_on | {"velocity": list(section.walls)})
+    draw = section.fields
+    zero_on["velocity"] = list(section.walls)
     entry = modes if case.stations else None
 
     def fields() -> Fields:
-        return draw(named | ({"temperature": entry.field(stations)} if entry else {}))
+        return draw(named | ({"temperature": entry.field(stations)} if entry else {}), zero_on)
 
     noise = {name: relative[name] * np.abs(value) for name, value in values.items()}
     return Level(section.cells, values, noise, fields=fields)
@@ -100,7 +100,7 @@ def quantities(case: Duct, found: Mapping[str, Estimate]) -> dict[str, Estimate]
     if case.stations:
         bulk = propagate(lambda rate: np.exp(-rate * np.array(case.stations)), derived.pop("mean_rate"))
         derived["bulk_temperature"] = replace(bulk, floor=BULK_FLOOR * case.tolerance)
-    return {name: derived[name] for name in case.quantities if name in derived}
+    return {name: derived[name] for name in case.definitions if name in derived}
 
 
 def in_place(level: Level, mesh: DuctMesh) -> Level:
@@ -110,4 +110,4 @@ def in_place(level: Level, mesh: DuctMesh) -> Level:
 
 
 def with_notes(case: Duct, solution: Solution) -> Solution:
-    return replace(solution, notes=(*solution.notes, _MESHED_NOTE)) if case.file else solution
+    return solution.but(notes=(*solution.notes, _MESHED_NOTE)) if case.file else solution

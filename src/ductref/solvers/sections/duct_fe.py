@@ -19,7 +19,7 @@ def solve(case: Duct) -> Solution:
         base,
         find_corners(base, heated),
         lambda section: in_place(solve_level(case, section, heated), mesh),
-        case.tolerance,
+        case.goal,
         partial(quantities, case),
     )
     return with_notes(case, solution)

@@ -20,10 +20,10 @@ from ductref.solvers.sections.duct import in_place, quantities, solve_level, wit
 def solve(case: Duct) -> Solution:
     derive = partial(quantities, case)
     if has_blocks(case):
-        blocks, heated = duct_blocks(case), case.heated_among(case.walls)
+        blocks, heated = duct_blocks(case), case.heated_among(case.wall_names)
         return refine(
             lambda m: solve_level(case, BlockSection(blocks.mesh(m)), heated),
-            case.tolerance,
+            case.goal,
             derive=derive,
             multipliers=worthwhile(blocks.cell_count(1)),
         )
@@ -41,4 +41,4 @@ def solve(case: Duct) -> Solution:
         return in_place(solve_level(case, DualSection(*family.mesh(multiplier), base.mirrors), heated), mesh)
 
     multipliers = worthwhile(len(family.base.triangles) // 2)
-    return with_notes(case, refine(level, case.tolerance, derive=derive, multipliers=multipliers))
+    return with_notes(case, refine(level, case.goal, derive=derive, multipliers=multipliers))

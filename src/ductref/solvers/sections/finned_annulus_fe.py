@@ -15,4 +15,4 @@ def solve(case: FinnedAnnulus) -> Solution:
     meshed, _ = without_sliver(case)
     base = half_sector_triangles(meshed)
     corners = find_corners(base, ["inner", "fin"] if math.isinf(case.fin_conductance) else ["inner"])
-    return refine_hp(base, corners, partial(solve_level, meshed), case.tolerance, partial(quantities, case))
+    return refine_hp(base, corners, partial(solve_level, meshed), case.goal, partial(quantities, case))

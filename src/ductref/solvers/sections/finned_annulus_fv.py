@@ -15,7 +15,7 @@ def solve(case: FinnedAnnulus) -> Solution:
     family = half_sector(meshed)
     return refine(
         lambda multiplier: solve_level(meshed, BlockSection(family.mesh(multiplier))),
-        case.tolerance,
+        case.goal,
         derive=partial(quantities, case),
         multipliers=worthwhile(family.cell_count(1)),
     )

@@ -1,6 +1,6 @@
 """A discretised cross-section, as the physics sees it: the same for every shape and engine."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -8,19 +8,20 @@ import numpy as np
 from ductref.results.fields import Array, Fields
 from ductref.solvers.linear import System
 
-Operator = Any  # the engine's own kind of matrix: it takes `number * operator` and `operator @ field`
+Operator = Any  # the engine's own kind of matrix: it takes `number * operator`, `+` and `operator @ field`
 
 
 class Section(Protocol):
     """A field is a vector of coefficients of basis functions φ. A load is a vector of integrals against φ."""
 
     cells: int
-    walls: tuple[str, ...]
+    walls: tuple[str, ...]  # all that have names: the wetted ones, and a solid's sides
+    wetted: tuple[str, ...]
     one: Array  # the field 1
-    load: Array  # ∫φ
+    load: Array  # ∫φ over the fluid, as are all loads and masses
 
     def diffuse(self, field: Array) -> Array:
-        """∫∇field·∇φ, with as little round-off as the engine can."""
+        """∫k∇field·∇φ over fluid (k = 1) and solid, with as little round-off as the engine can."""
 
     def system(self, fixed: np.ndarray, plus: Operator = None) -> System:
         """The inverse of `diffuse`, `plus` another operator, with the `fixed` coefficients at zero."""
@@ -34,11 +35,15 @@ class Section(Protocol):
     def wall_load(self, wall: str) -> Array:
         """∫φ along a wall."""
 
+    def wall_mass(self, wall: str) -> Operator:
+        """∫φφ along a wall."""
+
     def wall_unknowns(self, wall: str) -> np.ndarray:
         """A mask of the coefficients that are zero when a field is zero on the wall."""
 
-    def fields(self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]]) -> Fields:
-        """Fields (one, or a row a station) at the nodes; `zero_on` names the walls where each is zero."""
+    @property
+    def fields(self) -> Callable[[Mapping[str, Array], Mapping[str, Iterable[str]]], Fields]:
+        """From named fields (one, or a row a station or mode), and the walls where each is zero."""
 
 
 class FinnedSection(Section, Protocol):
@@ -50,5 +55,6 @@ class FinnedSection(Section, Protocol):
     def wall_conduction(self, wall: str) -> Operator:
         """∫φ′φ′ along a wall whose first end is held at zero."""
 
-    def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
-        """A field and its outward derivative at (n, 2) points of a wall."""
+    @property
+    def on_wall(self) -> Callable[[str, Array, Array], tuple[Array, Array]]:
+        """From a wall, a field and (n, 2) points, the field and its outward derivative there."""

@@ -58,7 +58,7 @@ def solve(case: TubeBank) -> Solution:
 
         return {name: quantity(name) for name in case.outcome(1.0)}
 
-    return refine(solve_level, case.tolerance, derive=derive, max_cells=MAX_CELLS[False])
+    return refine(solve_level, case.goal, derive=derive, max_cells=MAX_CELLS[False])
 
 
 def _tube(case: TubeBank, length: float) -> Tube:

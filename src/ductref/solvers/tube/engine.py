@@ -39,7 +39,7 @@ def solve(case: Tube) -> Solution:
         return _level(case, layout, state)
 
     derive = partial(_quantities, case, layout)
-    return refine(solve_level, case.tolerance, derive=derive, max_cells=MAX_CELLS[case.radiates])
+    return refine(solve_level, case.goal, derive=derive, max_cells=MAX_CELLS[case.radiates])
 
 
 def _level(case: Tube, layout: Plan, state: State) -> Level:

@@ -1,0 +1,100 @@
+"""One wall's condition in thermal entry. Lengths are in Dh, and n points out of the duct."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
+
+from ductref.errors import unknown
+
+ALL = "all"  # stands for every wall that is not named
+MAX_POINTS = 200
+_LARGEST = 1e12
+
+Points = tuple[tuple[float, float], ...]
+
+
+def _course(given: Any) -> float | Points:
+    def number(value: Any) -> float:
+        if not abs(found := float(value)) <= _LARGEST:
+            raise ValueError
+        return found
+
+    try:
+        if not isinstance(given, list | tuple):
+            return number(given)
+        points = tuple((number(z), number(value)) for z, value in given)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"give a number up to {_LARGEST:g}, or a list of [Z, value] points") from None
+    if not 1 <= len(points) <= MAX_POINTS:
+        raise ValueError(f"give 1 to {MAX_POINTS} points")
+    if any(a[0] >= b[0] for a, b in itertools.pairwise(points)):
+        raise ValueError("Z must rise from each point to the next")
+    return points
+
+
+# A number, or [Z, value] points: linear between them, and level outside.
+Course = Annotated[float | Points, PlainValidator(_course, json_schema_input_type=float | Points)]
+
+
+def values_at(course: float | Points, z: Sequence[float] | Any) -> Any:
+    import numpy as np
+
+    return np.interp(z, *np.array(course if isinstance(course, tuple) else [(0.0, course)]).T)
+
+
+class Wall(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    temperature: Course | None = Field(None, description="θ of the wall; with biot, of the ambient")
+    flux: Course | None = Field(None, description="∂θ/∂n, so into the fluid; the same all around")
+    mean_flux: Course | None = Field(None, description="given at one temperature over this entry's walls")
+    biot: float | None = Field(None, ge=1e-9, description="h Dh/k, to an ambient of 0 by default")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise ValueError("give a table, such as { flux = 1 }")
+        for key in (key for key in given if key not in cls.model_fields):
+            raise unknown("condition", key, cls.model_fields)
+        return given
+
+    @model_validator(mode="after")
+    def _one_condition(self) -> Self:
+        held = self.temperature is not None or self.biot is not None
+        if held + (self.flux is not None) + (self.mean_flux is not None) != 1:
+            raise ValueError("give one of temperature, flux, mean_flux or biot; biot may have a temperature")
+        return self
+
+    @property
+    def kind(self) -> Literal["temperature", "flux", "mean_flux"]:
+        return "flux" if self.flux is not None else "temperature" if self.mean_flux is None else "mean_flux"
+
+    @property
+    def course(self) -> float | Points:
+        return getattr(self, self.kind) or 0.0
+
+    @property
+    def film(self) -> float:
+        """The resistance between the wall and its set temperature."""
+        return 1 / (self.biot or math.inf)
+
+    @property
+    def pins(self) -> bool:
+        """Whether the wall has one temperature all around, which makes a corner beside it singular."""
+        return self.kind != "flux" and not self.film
+
+    def clashes(self, other: "Wall") -> bool:
+        """Whether walls of two entries would exchange an infinite flux, if they touched with no jump."""
+        if not (self.pins and other.pins):
+            return False
+        if "mean_flux" in (self.kind, other.kind):
+            return True
+        z = [
+            0.0,
+            *(z for wall in (self, other) if isinstance(wall.course, tuple) for z, _ in wall.course if z > 0),
+        ]
+        return bool((values_at(self.course, z) != values_at(other.course, z)).any())
