@@ -33,9 +33,9 @@ class DuctMesh:
         """The mesh with as few walls as its heating needs (a polygon can have hundreds), and the heated."""
         if self.triangulation.blocks is not None:
             return self.triangulation, self.heated
-        heated = set(self.heated)
-        merged = self.triangulation.renamed(lambda wall: "heated" if wall in heated else "insulated")
-        return merged, ("heated",)
+        first: dict[bool, str] = {}
+        merged = self.triangulation.renamed(lambda wall: first.setdefault(wall in self.heated, wall))
+        return merged, (first[True],)
 
     def in_place(self, fields: Fields) -> Fields:
         return replace(fields, points=self.origin + self.scale * fields.points)

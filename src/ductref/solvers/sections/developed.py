@@ -1,44 +1,12 @@
-"""Fully developed flow and heat transfer in any cross-section."""
+"""Fully developed heat transfer in any cross-section."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 import numpy as np
 
 from ductref.results.fields import Array
-from ductref.solvers.linear import System
-from ductref.solvers.sections.section import Operator, Section
-
-
-@dataclass(frozen=True)
-class Flow:
-    velocity: Array
-    mean: float
-    share: Array  # the load of u/∫u: `share @ field` is the field's bulk value
-    poisson: System  # −∇², zero on every wall
-
-
-def held_at_zero(section: Section, walls: Iterable[str], plus: Operator = None) -> System:
-    """−∇², `plus` another operator, with zero on `walls`."""
-    return section.system(np.any([section.wall_unknowns(wall) for wall in walls], axis=0), plus)
-
-
-def solve_flow(section: Section) -> Flow:
-    """∇²u = −1, with u = 0 on the walls."""
-    poisson = held_at_zero(section, section.walls)
-    velocity = poisson(section.load)
-    mean = float(section.load @ velocity / (section.load @ section.one))
-    share = section.load_of(velocity)
-    return Flow(velocity, mean, share / (share @ section.one), poisson)
-
-
-def wall_length(section: Section, walls: Iterable[str]) -> float:
-    return float(sum(section.wall_load(wall) @ section.one for wall in walls))
-
-
-def wall_mean(section: Section, walls: Iterable[str], field: Array) -> float:
-    load = np.sum([section.wall_load(wall) for wall in walls], axis=0)
-    return float(load @ field / (load @ section.one))
+from ductref.solvers.sections.flow import Flow
+from ductref.solvers.sections.section import Section
 
 
 def flux_heating(

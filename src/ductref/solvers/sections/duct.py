@@ -1,6 +1,6 @@
 """The physics of a duct, on any engine's cross-section or a symmetric part of it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,21 +13,25 @@ from ductref.results.fields import Array, Fields
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.refinement import Level
 from ductref.solvers.accuracy.uncertainty import Estimate, propagate
-from ductref.solvers.sections.developed import flux_heating, held_at_zero, solve_flow, wall_length, wall_mean
+from ductref.solvers.sections.developed import flux_heating
+from ductref.solvers.sections.flow import duct_flow
 from ductref.solvers.sections.modes import Modes, find_modes
 from ductref.solvers.sections.section import Section
+from ductref.solvers.sections.walls import held_at_zero, wall_length, wall_mean
 
 BULK_FLOOR = 1e-10  # a smaller θ_b is held to the tolerance times this
 _MESHED_NOTE = "The uncertainty is for the geometry as meshed, not for the shape that the mesh approximates."
 _DEVELOPED = 1.05  # nu_local over nu_T at the entry length
 
 
-def solve_level(case: Duct, section: Section, heated: Collection[str]) -> Level:
-    heated = [wall for wall in section.walls if wall in heated]
+def solve_level(case: Duct, section: Section) -> Level:
+    heated = [wall for wall in section.walls if case.heats(wall)]
     perimeter, heated_perimeter = wall_length(section, section.walls), wall_length(section, heated)
     diameter = 4 * float(section.load @ section.one) / perimeter
-    flow = solve_flow(section)
-    diffusion = flow.poisson if len(heated) == len(section.walls) else held_at_zero(section, heated)
+    flow = duct_flow(case, section, diameter)
+    diffusion = (
+        flow.poisson if flow.poisson and len(heated) == len(section.walls) else held_at_zero(section, heated)
+    )
 
     h1 = diffusion(flow.share)  # T_w − T under a unit of heat
     h2, h2_noise = flux_heating(section, flow, dict.fromkeys(heated, 1.0))
@@ -58,12 +62,12 @@ def solve_level(case: Duct, section: Section, heated: Collection[str]) -> Level:
     )
     decay = decay_values(modes)
     values: dict[str, Any] = {
-        "fRe": diameter**2 / (2 * flow.mean),
+        "fRe": flow.values["fRe"][0],
         "nu_T": decay["nu_T"],
         "nu_H1": diameter / (heated_perimeter * h1_difference),
         "nu_H2": diameter / h2_difference,
     } | decay
-    round_off = flow.poisson.round_off + diffusion.round_off
+    round_off = flow.error + diffusion.round_off
     relative = dict.fromkeys(values, round_off) | {"nu_H2": round_off + h2_noise / abs(h2_difference)}
     changes = np.split(change, np.cumsum([np.size(value) for value in decay.values()])[:-1])
     # One value can stand still by accident while the others move.

@@ -18,7 +18,7 @@ def solve(case: Duct) -> Solution:
     solution = refine_hp(
         base,
         find_corners(base, heated),
-        lambda section: in_place(solve_level(case, section, heated), mesh),
+        lambda section: in_place(solve_level(case, section), mesh),
         case.goal,
         partial(quantities, case),
     )

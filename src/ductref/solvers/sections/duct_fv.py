@@ -20,9 +20,9 @@ from ductref.solvers.sections.duct import in_place, quantities, solve_level, wit
 def solve(case: Duct) -> Solution:
     derive = partial(quantities, case)
     if has_blocks(case):
-        blocks, heated = duct_blocks(case), case.heated_among(case.wall_names)
+        blocks = duct_blocks(case)
         return refine(
-            lambda m: solve_level(case, BlockSection(blocks.mesh(m)), heated),
+            lambda m: solve_level(case, BlockSection(blocks.mesh(m))),
             case.goal,
             derive=derive,
             multipliers=worthwhile(blocks.cell_count(1)),
@@ -38,7 +38,7 @@ def solve(case: Duct) -> Solution:
         )
 
     def level(multiplier: int) -> Level:
-        return in_place(solve_level(case, DualSection(*family.mesh(multiplier), base.mirrors), heated), mesh)
+        return in_place(solve_level(case, DualSection(*family.mesh(multiplier), base.mirrors)), mesh)
 
     multipliers = worthwhile(len(family.base.triangles) // 2)
     return with_notes(case, refine(level, case.goal, derive=derive, multipliers=multipliers))

@@ -10,8 +10,10 @@ from ductref.problems.finned_annulus import FinnedAnnulus
 from ductref.results.fields import Array
 from ductref.solvers.accuracy.refinement import Level, Samples
 from ductref.solvers.accuracy.uncertainty import Estimate, propagate, quotient
-from ductref.solvers.sections.developed import Flow, flux_heating, held_at_zero, solve_flow, wall_mean
+from ductref.solvers.sections.developed import flux_heating
+from ductref.solvers.sections.flow import Flow, solve_flow
 from ductref.solvers.sections.section import FinnedSection
+from ductref.solvers.sections.walls import held_at_zero, wall_mean
 
 _PROFILE_POINTS = (np.arange(20) + 0.5) / 20  # clear of the tip, where shear and flux are infinite
 _POLE = "at a pole: the wall and bulk temperatures are equal, within the uncertainty"
@@ -45,7 +47,7 @@ def solve_level(case: FinnedAnnulus, section: FinnedSection) -> Level:
             "flux": wall_mean(section, finned, flux),
         },
         noise={
-            "mean_velocity": flow.poisson.round_off * flow.mean,
+            "mean_velocity": flow.error * flow.mean,
             "temperature": isothermal_noise,
             "flux": flux_noise,
         },
