@@ -1,15 +1,16 @@
 """A triangulation as an NGSolve mesh, with its curved walls."""
 
-import os
+import ctypes
 import platform
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ductref.errors import InputError, SolverError, import_extra
+from ductref.guest import shared
 from ductref.meshes.triangles.triangulation import Edge, Triangulation
 from ductref.results.fields import Array
 
@@ -21,15 +22,26 @@ except InputError:
     raise
 
 
-@contextmanager
+@shared
 def one_thread() -> Iterator[None]:
-    """NGSolve would start its threads for each factorisation, which takes longer than the work."""
+    """Around all work with NGSolve, whose settings are then put back.
+
+    It would start its threads for each factorisation, which takes longer than the work. And it takes a timer
+    for each space and form, to print a warning when they run out.
+    """
+    import pyngcore
+
+    threads, level = ngsolve.ngsglobals.numthreads, pyngcore.LOG_LEVEL.Warn
+    with suppress(OSError, ValueError):  # Python's side can only set the level
+        library = ctypes.CDLL(pyngcore.pyngcore.__file__)
+        level = pyngcore.LOG_LEVEL(ctypes.c_int.in_dll(library, "_ZN6ngcore6Logger12global_levelE").value)
     ngsolve.SetNumThreads(1)
+    pyngcore.SetLoggingLevel(pyngcore.LOG_LEVEL.Error)
     try:
         yield
     finally:
-        # Its default: the setting cannot be read back.
-        ngsolve.SetNumThreads(int(os.environ.get("NGS_NUM_THREADS") or os.cpu_count() or 1))
+        ngsolve.SetNumThreads(threads)
+        pyngcore.SetLoggingLevel(level)
 
 
 def to_ngsolve(mesh: Triangulation, order: int) -> Any:
