@@ -14,6 +14,8 @@ class Lattice:
     nodes: Indices  # (parent triangles, nodes of one): shared nodes have one number
     pattern: Indices  # (n², 3): one triangle's small triangles
     walls: dict[str, Indices]  # edges
+    parents: Triangulation
+    powers: Array | None = None  # of the grading toward each of the parents' nodes
 
     @property
     def triangles(self) -> Indices:
@@ -26,7 +28,7 @@ class Lattice:
         return nodal
 
 
-def subdivide(mesh: Triangulation, n: int) -> Lattice:
+def subdivide(mesh: Triangulation, n: int, powers: Array | None = None) -> Lattice:
     steps = np.array([(n - i - j, i, j) for i in range(n + 1) for j in range(n + 1 - i)])
     at = {(i, j): k for k, (_, i, j) in enumerate(steps.tolist())}
     pattern = [(at[i, j], at[i + 1, j], at[i, j + 1]) for i, j in at if i + j < n]
@@ -51,7 +53,7 @@ def subdivide(mesh: Triangulation, n: int) -> Lattice:
         nodes[:, on_side] = chain[:, steps[on_side, (k + 1) % 3]]
     chains = {wall: along(*mesh.wall_edges(wall).T) for wall in mesh.walls}
     walls = {wall: np.stack([c[:, :-1], c[:, 1:]], axis=-1).reshape(-1, 2) for wall, c in chains.items()}
-    return Lattice(steps / n, nodes, np.array(pattern), walls)
+    return Lattice(steps / n, nodes, np.array(pattern), walls, mesh, powers)
 
 
 def graded_points(mesh: Triangulation, lattice: Lattice, powers: Array) -> Array:
