@@ -11,8 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ductref.meshes.orthogonal.blocks import BlockMesh, Blocks
+from ductref.meshes.orthogonal.blocks import Blocks
 from ductref.meshes.orthogonal.grading import Axis, Focus
+from ductref.meshes.pipe import PipeMesh
 from ductref.problems.heat_pipe.shape import Shape
 from ductref.results.fields import Array, Fields, Indices
 
@@ -48,17 +49,6 @@ class Layer:
     def ledges(self) -> list[float]:
         """The levels below the highest."""
         return sorted(set(self.levels))[:-1]
-
-
-@dataclass(frozen=True)
-class PipeMesh:
-    blocks: BlockMesh
-    across: Array  # each node's distance across the pipe, shaped (x, y)
-    tops: Indices  # for each column of cells, how many lie inside
-
-    @property
-    def inside(self) -> np.ndarray:
-        return np.arange(self.blocks.shape[1]) < self.tops[:, None]
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from ductref.results.fields import Array
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.refinement import Level, Samples, refine
 from ductref.solvers.accuracy.uncertainty import Estimate, propagate
+from ductref.solvers.flow.newton import MAX_CELLS, refine_flow
 from ductref.solvers.heat_pipe.capillary import capillary_limit
-from ductref.solvers.heat_pipe.continuation import MAX_CELLS, refine_flow
 from ductref.solvers.heat_pipe.correlations import correlated_limits
 from ductref.solvers.heat_pipe.device_notes import notes_on
 from ductref.solvers.heat_pipe.vapour_models import NavierStokes, OneDimensional, Vapour, axial_reynolds

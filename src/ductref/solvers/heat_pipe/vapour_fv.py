@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
 
 from ductref.errors import SolverError
@@ -15,9 +15,11 @@ from ductref.results.fields import Array, Fields, grid_fields
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.refinement import Level, Samples, refine
 from ductref.solvers.accuracy.uncertainty import Estimate
-from ductref.solvers.heat_pipe.continuation import MAX_CELLS, Flow, Stalled, refine_flow, steady_flow
+from ductref.solvers.flow.equations import Core
+from ductref.solvers.flow.newton import MAX_CELLS, Flow, Stalled, refine_flow, steady_flow
+from ductref.solvers.flow.primitives import primitives
 from ductref.solvers.heat_pipe.reversal import first_reversal
-from ductref.solvers.heat_pipe.vapour_equations import Core
+from ductref.solvers.heat_pipe.vapour_core import closed_core
 
 TRANSITION = 2300
 _LEAST_DROP = 0.01  # a drop passes through zero; a smaller one is held to this one's absolute tolerance
@@ -53,12 +55,12 @@ def _refined(case: HeatPipeVapour, multipliers: Sequence[int]) -> Solution:
 
     def readings(core: Core, state: Array) -> dict[str, Array]:
         cooled = np.flatnonzero(core.x > shape.condenser_start)[:-1]
-        shear = CubicSpline(core.x[cooled], _wall_shear(core, state)[cooled])
+        shear = CubicSpline(core.x[cooled], core.wall_shear(state)[cooled])
         return {"drop": -core.axis_pressure(state, reynolds)[-1] / reynolds, "shear": shear(watched)}
 
     def solve_level(multiplier: int) -> Level:
         nonlocal flow
-        core = Core(shape, family.mesh(multiplier))
+        core = closed_core(shape, family.mesh(multiplier))
         flow = steady_flow(core, reynolds, flow)
         state = flow.state
         values, before = readings(core, state), readings(core, state + flow.correction)
@@ -71,11 +73,11 @@ def _refined(case: HeatPipeVapour, multipliers: Sequence[int]) -> Solution:
             profiles={
                 "axis_pressure": Samples("x", stations, pressure(stations)),
                 "wall_shear": Samples(
-                    "x", between, unit * np.interp(between, core.x, _wall_shear(core, state))
+                    "x", between, unit * np.interp(between, core.x, core.wall_shear(state))
                 ),
             },
             diagnostics={"axial_reynolds": case.axial_reynolds},
-            fields=lambda: _fields(case, core, state),
+            fields=partial(_fields, case, flow),
         )
 
     def quantities(found: Mapping[str, Estimate]) -> dict[str, Estimate]:
@@ -86,21 +88,10 @@ def _refined(case: HeatPipeVapour, multipliers: Sequence[int]) -> Solution:
     return refine(solve_level, case.goal, derive=quantities, multipliers=multipliers, max_cells=MAX_CELLS)
 
 
-def _wall_shear(core: Core, state: Array) -> Array:
-    return -core.nodal(state)[1].reshape(core.s.shape)[:, -1]
-
-
-def _fields(case: HeatPipeVapour, core: Core, state: Array) -> Fields:
+def _fields(case: HeatPipeVapour, flow: Flow) -> Fields:
     """Velocities are over V, ψ over VR², and the pressure over ρV², from the axis at x = 0."""
-    stream, vorticity = (case.evaporator * field.reshape(core.s.shape) for field in core.nodal(state))
-    x, s, r = core.x, core.s[0], core.mesh.across[0]
-    u = np.gradient(stream, s, axis=1, edge_order=2)
-    v = -np.gradient(stream, x, axis=0) / np.where(r > 0, r, 1)
-    u[:, -1], u[[0, -1]], v[[0, -1], :-1] = 0, 0, 0
-    # The total head H obeys H_s = uW − W_x/Re.
-    rise = u * vorticity - np.gradient(vorticity, x, axis=0, edge_order=2) / case.radial_reynolds
-    axis = core.axis_pressure(state, case.radial_reynolds * case.evaporator)
-    head = (axis * case.evaporator / case.radial_reynolds + u[:, 0] ** 2 / 2)[:, None]
-    pressure = head + cumulative_trapezoid(rise, s, axis=1, initial=0) - (u**2 + v**2) / 2
-    values = {"axial_velocity": u, "radial_velocity": v, "pressure": pressure, "stream_function": stream}
-    return grid_fields(x, r, {name: field.ravel() for name, field in values.items()}, coordinates=("x", "r"))
+    values = {
+        name: (nodal * case.evaporator ** (2 if name == "pressure" else 1)).ravel()
+        for name, nodal in primitives(flow).items()
+    }
+    return grid_fields(flow.core.x, flow.core.mesh.across[0], values, coordinates=("x", "r"))

@@ -11,8 +11,8 @@ from scipy.interpolate import CubicSpline
 from ductref.meshes.heat_pipe import vapour_core
 from ductref.problems.heat_pipe.device import Device
 from ductref.results.fields import Array
-from ductref.solvers.heat_pipe.continuation import Flow, steady_flow
-from ductref.solvers.heat_pipe.vapour_equations import Core
+from ductref.solvers.flow.newton import Flow, steady_flow
+from ductref.solvers.heat_pipe.vapour_core import closed_core
 from ductref.solvers.heat_pipe.wick import Surface
 
 MOMENTUM = math.pi**2 / 8  # Cotter's, for the profile under strong evaporation
@@ -82,7 +82,7 @@ class NavierStokes:
         if self._flow and self._flow.core.mesh.blocks.multiplier == multiplier:
             core = self._flow.core
         else:
-            core = Core(self._shape, self._family.mesh(multiplier))
+            core = closed_core(self._shape, self._family.mesh(multiplier))
         self.failed = True  # unless this returns
         self._flow = flow = steady_flow(core, power * self._reynolds, self._flow)
         self.failed = False

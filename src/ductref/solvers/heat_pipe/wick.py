@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ductref.meshes.heat_pipe import PipeMesh
+from ductref.meshes.pipe import PipeMesh
 from ductref.problems.heat_pipe.device import Device
 from ductref.problems.heat_pipe.shape import Shape
 from ductref.results.fields import Array
-from ductref.solvers.heat_pipe.node_volumes import Coefficient, NodeVolumes
+from ductref.solvers.fv.node_volumes import Coefficient, NodeVolumes
 from ductref.solvers.linear import Constrained
 
 _SAMPLES = 32  # of the surface, in each cell
@@ -38,7 +38,9 @@ def conduction(device: Device, mesh: PipeMesh) -> Heating:
     wall, wick, radius = device.case.wall_conductivity, device.wick.wick_conductivity, device.shape.radius
     nodes = NodeVolumes(mesh, mesh.across)
     load = _load(device.shape, nodes, np.zeros_like(mesh.tops))
-    rise, round_off = _solve(nodes, lambda y: np.where(y < 0, wall, wick) * (radius - y), load, nodes.beyond)
+    rise, round_off = _solve(
+        nodes, lambda y: np.where(y < 0, wall, wick) * (radius - y), load, mesh.beyond.ravel()
+    )
     return Heating(rise, float(np.sum(load * rise)), round_off)
 
 

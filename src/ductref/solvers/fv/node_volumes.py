@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ductref.meshes.heat_pipe import PipeMesh
+from ductref.meshes.pipe import PipeMesh
 from ductref.results.fields import Array
 from ductref.solvers.fv.fipy_terms import assemble, fipy, variable
 
@@ -43,9 +43,6 @@ class NodeVolumes:
         self.volumes = _around(mesh.inside * self._length * self._breadth / 4, 0, 1).ravel()
         self.interior = _around(1.0 * mesh.inside, 0, 1).ravel() == 4
         self.present = self.volumes > 0
-        # The far boundary: all that is on or past the top of a column of cells.
-        tops = np.pad(mesh.tops, 1, mode="edge")
-        self.beyond = (np.arange(height.shape[1]) >= np.minimum(tops[:-1], tops[1:])[:, None]).ravel()
 
     def diffusion(self, along: Coefficient, across: Coefficient) -> Diffusion:
         """−∇·(diag(along, across)∇) over each volume, with nothing passing the boundary."""

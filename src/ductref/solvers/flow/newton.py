@@ -1,4 +1,4 @@
-"""Newton's method for the vapour, carried from creeping flow up in Reynolds number and on to finer meshes."""
+"""Newton's method, carried from creeping flow up in Reynolds number and on to finer meshes."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -14,7 +14,7 @@ from ductref.errors import SolverError
 from ductref.results.fields import Array
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.refinement import MULTIPLIERS
-from ductref.solvers.heat_pipe.vapour_equations import Core
+from ductref.solvers.flow.equations import Core
 from ductref.solvers.linear import Solve, factorise
 
 MAX_CELLS = 200_000  # a fourth-order equation's factors are large
@@ -62,7 +62,7 @@ def steady_flow(core: Core, reynolds: float, near: Flow | None = None) -> Flow:
     if start is None and core.work <= _MOST_TO_RESTART:
         start = newton(core, np.zeros(core.size), 0.0)
     if start is None:
-        raise SolverError("Newton's method did not converge for the vapour")
+        raise SolverError("Newton's method did not converge for the flow")
     return _continued(start, reynolds)
 
 
