@@ -74,7 +74,7 @@ def test_bad_options_get_one_line(cli, case_file, tmp_path):
     assert cli("solve", path, "--set", "generation=nan").refused("NaN")
     assert cli("solve", path, "--set", "generation=inf").refused("generation")
     assert cli("solve", path, "--engine", "fem").refused("did you mean 'fe'")
-    assert cli("solve", path, "--out", tmp_path / "a.pdf").refused(".zarr, .vtu, .png")
+    assert cli("solve", path, "--out", tmp_path / "a.doc").refused(".zarr, .vtu, .csv")
     assert cli("solve", path, "--out", path / "a.vtu").refused("cannot write")
     assert cli("solve", tmp_path / "absent.toml").refused("absent.toml")
     assert cli("solve", tmp_path).refused(str(tmp_path))

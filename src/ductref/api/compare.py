@@ -10,12 +10,14 @@ from ductref.comparison.outcome import Comparison
 from ductref.comparison.referee import Shared, open_referee
 from ductref.comparison.request import Request, Study, Upload
 from ductref.distributed.campaign import Progress
+from ductref.guest import own_numerics
 from ductref.inputs.campaign_files import read_campaign
 from ductref.inputs.case_files import Source
 from ductref.inputs.tables.entries import Selection
 from ductref.store.store import Folder, Store
 
 
+@own_numerics()
 def compare(
     case: Source,
     against: str | os.PathLike[str] | Callable[..., Any] | Upload | None = None,

@@ -17,7 +17,10 @@ def solve(
     settings: Settings = None,
     tolerance: Tolerance = None,
     engine: EngineName = None,
-    out: Annotated[list[Path] | None, typer.Option(help="Write a .zarr, .vtu or .png; repeatable.")] = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(help="Write fields (.vtu, .csv, .nc, .zarr) or a picture (.png, .pdf, .svg); repeatable."),
+    ] = None,
     store: OptionalStore = None,
     as_json: AsJson = False,
 ) -> None:
@@ -63,11 +66,14 @@ def _print_result(result: "Result") -> None:
 
     rows = [("quantity", "value", "uncertainty", "")]
     for name, quantity in result.quantities.items():
+        kind, places = result.along(name)
         for index, (value, bar) in enumerate(quantity.entries()):
-            station = f" at {result.case['stations'][index]:g}" if isinstance(quantity.value, list) else ""
+            place = ""
+            if isinstance(quantity.value, list):
+                place = f" at {places[index]:g}" if kind == "station" else f" of {kind} {places[index]}"
             shown, shown_bar = with_uncertainty(value, bar)
             remark = (quantity.reason or "") if value is None or bar is None else ""
-            rows.append((name + station, shown, shown_bar and f"± {shown_bar}", remark))
+            rows.append((name + place, shown, shown_bar and f"± {shown_bar}", remark))
     print_table(rows)
     facts = {"engine": result.engine, **result.diagnostics, "seconds": result.seconds}
     shown_facts = (f"{k} {v:.3g}" if isinstance(v, float) else f"{k} {v}" for k, v in facts.items())

@@ -7,12 +7,18 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 from ductref.errors import InputError
+from ductref.guest import own_numerics
 from ductref.problems.registry import case_model
+from ductref.report.columns import write_csv, write_vtu
 from ductref.results.result import Result
 from ductref.store import ugrid
 from ductref.store.atomic import PARTIAL, check_writable, replacing, writing
+
+if TYPE_CHECKING:
+    from ductref.results.fields import Fields
 
 
 def check_output(path: Path) -> None:
@@ -27,6 +33,7 @@ def check_output(path: Path) -> None:
     check_writable(path)
 
 
+@own_numerics()
 def write_output(result: Result, path: Path) -> None:
     check_output(path)
     with writing(path):
@@ -46,7 +53,7 @@ def _replaceable(path: Path) -> bool:
 def _write_zarr(result: Result, path: Path) -> None:
     scratch = Path(tempfile.mkdtemp(prefix=PARTIAL, dir=path.parent))
     try:
-        for key, data in ugrid.encode(result).items():
+        for key, data in ugrid.encode(_whole(result)).items():
             (scratch / "new" / key).parent.mkdir(parents=True, exist_ok=True)
             (scratch / "new" / key).write_bytes(data)
         if path.exists():
@@ -57,30 +64,52 @@ def _write_zarr(result: Result, path: Path) -> None:
 
 
 def _write_vtu(result: Result, path: Path) -> None:
-    import meshio
-    import numpy as np
-
     from ductref.results.fields import cell_blocks
 
-    if (fields := result.fields) is None:
-        raise InputError(f"cannot write {path}: engine {result.engine!r} gives no fields")
-    data = fields.columns(result.case)
-    mesh = meshio.Mesh(np.pad(fields.points, ((0, 0), (0, 1))), cell_blocks(fields.cells), data)
+    fields = _whole_fields(result, path)
+    write_vtu(path, fields.points, cell_blocks(fields.cells), fields.columns(result.case))
+
+
+def _write_csv(result: Result, path: Path) -> None:
+    fields = _whole_fields(result, path)
+    write_csv(path, dict(zip(fields.coordinates, fields.points.T, strict=True)) | fields.columns(result.case))
+
+
+def _write_netcdf(result: Result, path: Path) -> None:
+    import xarray as xr
+
+    from ductref.report.netcdf import writable
+
+    data = xr.open_zarr(ugrid.memory_store(ugrid.encode(_whole(result))), chunks=None).load()
     with replacing(path) as partial:
-        meshio.write(partial, mesh, "vtu")
+        writable(data).to_netcdf(partial, engine="h5netcdf")
 
 
-def _write_png(result: Result, path: Path) -> None:
+def _write_picture(result: Result, path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(layout="constrained")
     resolve_name(case_model(result.case["problem"]).picture)(result, figure)
     with replacing(path) as partial:
-        figure.savefig(partial, format="png", dpi=130)
+        figure.savefig(partial, format=path.suffix[1:].lower(), dpi=130 if path.suffix == ".png" else 300)
+
+
+def _whole(result: Result) -> Result:
+    from ductref.results.whole import whole
+
+    return result if result.fields is None else result.but(fields=whole(result.fields))
+
+
+def _whole_fields(result: Result, path: Path) -> "Fields":
+    if (fields := _whole(result).fields) is None:
+        raise InputError(f"cannot write {path}: engine {result.engine!r} gives no fields")
+    return fields
 
 
 _WRITERS: dict[str, Callable[[Result, Path], None]] = {
     ".zarr": _write_zarr,
     ".vtu": _write_vtu,
-    ".png": _write_png,
+    ".csv": _write_csv,
+    ".nc": _write_netcdf,
+    **dict.fromkeys((".png", ".pdf", ".svg"), _write_picture),
 }
