@@ -19,6 +19,7 @@ from pydantic import (
 from ductref.errors import InputError, unknown
 
 MAX_STATIONS = 1000
+FARTHEST_STATION = 1e15
 
 
 def as_list(value: Any) -> Any:
@@ -42,12 +43,11 @@ def stations_from(least: float) -> Any:
         if isinstance(stations, list | tuple):
             if not 1 <= len(stations) <= MAX_STATIONS:
                 raise ValueError(f"give 1 to {MAX_STATIONS} stations")
-            for station in stations:
-                if (
-                    isinstance(station, int | float | str)
-                    and (station if isinstance(station, int) else float(station)) < least
-                ):
+            for station in (station for station in stations if isinstance(station, int | float | str)):
+                if (number := station if isinstance(station, int) else float(station)) < least:
                     raise ValueError(f"each station must be at least {least:g}")
+                if abs(number) > FARTHEST_STATION:
+                    raise ValueError(f"no station may lie beyond {FARTHEST_STATION:g}")
         return stations
 
     return BeforeValidator(check)

@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from ductref.problems import duct_series
 from ductref.problems.case import Engine, stations_from
 from ductref.problems.shapes import Shaped
 from ductref.problems.walls import ALL, Wall
@@ -21,11 +22,13 @@ class Duct(Shaped):
             "ductref.reference.duct_series.engines:exact",
             "closed forms and classical series",
             options=("terms",),
+            series=True,
         ),
         "gitt": Engine(
             "ductref.reference.duct_series.engines:gitt",
             "integral transform, for annular sectors",
             options=("terms",),
+            series=True,
         ),
     }
     definitions: ClassVar[Mapping[str, str]] = {
@@ -109,6 +112,4 @@ class Duct(Shaped):
         return "fv" if self.is_orthogonal else "fe"
 
     def refusal(self, engine: str) -> str | None:
-        if engine == "gitt" and self.shape != "annular-sector":
-            return "it is for annular sectors"
-        return None
+        return duct_series.refusal(self, engine)

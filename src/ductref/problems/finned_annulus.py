@@ -21,6 +21,7 @@ class FinnedAnnulus(Case):
             "ductref.reference.finned_annulus_green.engine:solve",
             "Colle's integral equations",
             options=("intervals",),
+            series=True,
         ),
     }
     definitions: ClassVar[Mapping[str, str]] = {

@@ -10,6 +10,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from ductref.errors import InputError, SolverError
+from ductref.guest import own_numerics
 from ductref.problems.case import Case
 from ductref.results.result import Result, Solution
 from ductref.version import __version__
@@ -32,6 +33,9 @@ class Job:
 
         Defaults are left out, so that a parameter added later leaves stored results valid.
         """
+        return self.key_at(self.case.engines[self.engine].revision)
+
+    def key_at(self, revision: int) -> str:
         case, engine = self.case, self.case.engines[self.engine]
         ignored = {name for other in case.engines.values() for name in other.options} - set(engine.options)
         declared = type(case).model_fields
@@ -40,7 +44,7 @@ class Job:
             for name, value in case.to_dict().items()
             if name != "tolerance" and name not in ignored and getattr(case, name) != declared[name].default
         }
-        text = json.dumps([canonical, self.engine, engine.revision], sort_keys=True)
+        text = json.dumps([canonical, self.engine, revision], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
     @property
@@ -48,6 +52,7 @@ class Job:
         """The key and the tolerance: a store's listing alone then tells which results serve a request."""
         return f"{self.key}-{self.case.tolerance!r}"
 
+    @own_numerics()
     def solve(self) -> Result:
         from numpy.linalg import LinAlgError
 
