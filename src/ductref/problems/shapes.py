@@ -9,6 +9,7 @@ from ductref.errors import unknown
 from ductref.problems.case import Case, Names, as_list
 
 MAX_VERTICES = 1000
+INTERFACE = "interface"  # the name of all walls between the fluid and a solid
 
 # Each shape's parameters, with the closed range of each number.
 _SHAPES: dict[str, dict[str, tuple[float, float] | None]] = {

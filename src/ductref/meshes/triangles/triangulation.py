@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ class Edge:
     wall: str | None  # None on a line of symmetry
     curve: Curve | None = None  # None if straight
     span: tuple[float, float] = (0.0, 1.0)
+    dry: bool = False  # a side of the solid, which is on its left
 
     def at(self, fractions: Array) -> Array:
         assert self.curve is not None
@@ -35,29 +37,51 @@ class Edge:
 
 @dataclass(frozen=True)
 class Triangulation:
+    """A solid is all that lies between its dry edges and the duct's own, so cutting cells keeps it."""
+
     points: Array
     triangles: Indices  # anticlockwise
     boundary: Mapping[tuple[int, int], Edge]  # by (from, to), with the fluid on the left
     mirrors: int = 0  # as in Fields
     blocks: Blocks | None = None  # the rectangle that the triangles fill, if they lie in its chart
+    conductivity: float | None = None  # of the solid, if there is one
 
     @property
     def walls(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(edge.wall for edge in self.boundary.values() if edge.wall is not None))
 
-    def wall_edges(self, wall: str) -> Indices:
+    @property
+    def wetted(self) -> tuple[str, ...]:
+        dry = {edge.wall for edge in self.boundary.values() if edge.dry}
+        return tuple(wall for wall in self.walls if wall not in dry)
+
+    @cached_property
+    def in_solid(self) -> np.ndarray:
+        """A mask of the triangles."""
+        if self.conductivity is None:
+            return np.zeros(len(self.triangles), dtype=bool)
+        from scipy.sparse import coo_array, csgraph
+
+        owner = {(a, b): k // 3 for k, (a, b) in enumerate(sides(self.triangles).tolist())}
+        walled = {*self.boundary, *((b, a) for a, b in self.boundary)}
+        pairs = np.array([(k, owner[b, a]) for (a, b), k in owner.items() if (a, b) not in walled])
+        links = coo_array((np.ones(len(pairs)), pairs.T), (len(self.triangles),) * 2)
+        region = csgraph.connected_components(links, directed=False)[1]
+        return region == region[next(owner[nodes] for nodes, edge in self.boundary.items() if edge.dry)]
+
+    def wall_edges(self, wall: str | None) -> Indices:
         return np.array([nodes for nodes, edge in self.boundary.items() if edge.wall == wall])
 
     def hydraulic_diameter(self) -> float:
         """Roughly: of the chords, and in the chart if there is one."""
-        ends = self.points[[nodes for nodes, edge in self.boundary.items() if edge.wall is not None]]
-        return float(
-            2
-            * doubled_areas(self.points, self.triangles).sum()
-            / np.hypot(*(ends[:, 1] - ends[:, 0]).T).sum()
-        )
+        ends = self.points[[nodes for nodes, e in self.boundary.items() if e.wall is not None and not e.dry]]
+        return 4 * self.area() / float(np.hypot(*(ends[:, 1] - ends[:, 0]).T).sum())
 
-    def renamed(self, name: Callable[[str], str]) -> "Triangulation":
+    def area(self) -> float:
+        """The fluid's, as roughly."""
+        return float(doubled_areas(self.points, self.triangles[~self.in_solid]).sum() / 2)
+
+    def renamed(self, name: Callable[[str], str | None]) -> "Triangulation":
         edges = {k: e if e.wall is None else replace(e, wall=name(e.wall)) for k, e in self.boundary.items()}
         return replace(self, boundary=edges)
 

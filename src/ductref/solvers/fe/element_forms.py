@@ -33,6 +33,10 @@ class Form:
     def __add__(self, other: "Form") -> "Form":
         return Form(self.integral + other.integral)
 
+    def __radd__(self, zero: int) -> "Form":
+        """For `sum`."""
+        return self if zero == 0 else NotImplemented
+
     def __matmul__(self, field: Array) -> Array:
         return applied(self._assembled.mat, field)
 

@@ -1,13 +1,17 @@
 """A cross-section in NGSolve's high-order finite elements."""
 
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ductref.meshes.triangles.triangulation import Triangulation
-from ductref.results.fields import Array
+from ductref.results.fields import Array, Indices
 from ductref.solvers.fe.element_fields import ElementFields
 from ductref.solvers.fe.element_forms import Condensed, Form, LineConduction
+from ductref.solvers.fe.element_gradients import ElementGradients
+from ductref.solvers.fe.element_peaks import peak_along, peak_inside
 from ductref.solvers.fe.ngsolve_meshes import ngsolve as ng
 from ductref.solvers.fe.ngsolve_meshes import to_ngsolve
 from ductref.solvers.linear import System
@@ -31,14 +35,18 @@ class ElementSection:
 
         self.cells, self.walls = self._space.ndof, mesh.walls
         self.one = (np.arange(self.cells) < len(mesh.points)).astype(float)  # the basis is hierarchical
-        self._diffusion = ng.grad(self._u) * ng.grad(self._v) * ng.dx(bonus_intorder=2 * curved)
+        self._fluid = ng.dx(definedon=self._mesh.Materials("fluid"), bonus_intorder=2)
+        slopes = ng.grad(self._u) * ng.grad(self._v)
+        if mesh.conductivity is not None:
+            slopes = self._mesh.MaterialCF({"solid": mesh.conductivity}, default=1.0) * slopes
+        self._diffusion = slopes * ng.dx(bonus_intorder=2 * curved)
         self._stiffness = Condensed(self._diffusion)
         self._leak = self.diffuse(self.one) * self.one
-        self.load = self._vector(self._area * self._v * ng.dx(bonus_intorder=2))
+        self.load = self._vector(self._area * self._v * self._fluid)
         # Apart, so that fields still to be made do not keep the matrices alive.
         reader = ElementFields(mesh, self._space, order)
         self.fields, self.on_wall = reader.fields, reader.on_wall
-        self.wetted = self.walls
+        self.wetted = mesh.wetted
 
     def _vector(self, form: Any) -> Array:
         assembled = ng.LinearForm(form).Assemble()
@@ -63,11 +71,11 @@ class ElementSection:
         return System(rough, lambda field: self.diffuse(field) + plus @ field, self._leak)
 
     def load_of(self, field: Array) -> Array:
-        return self._vector(self._area * self._function(field) * self._v * ng.dx(bonus_intorder=2))
+        return self._vector(self._area * self._function(field) * self._v * self._fluid)
 
     def mass(self, weight: Array) -> Form:
         density = self._area * self._function(weight, kept=True)
-        return Form(density * self._u * self._v * ng.dx(bonus_intorder=2))
+        return Form(density * self._u * self._v * self._fluid)
 
     def square(self, field: Array) -> Array:
         function, squared = self._function(field), ng.GridFunction(self._space)
@@ -85,10 +93,31 @@ class ElementSection:
 
     def wall_unknowns(self, wall: str) -> np.ndarray:
         if wall not in self._wall_unknowns:
-            mask, ones = self._space.GetDofs(self._along(wall)), self._function(np.ones(self.cells))
-            ng.Projector(mask, True).Project(ones.vec)
-            self._wall_unknowns[wall] = ones.vec.FV().NumPy() > 0
+            self._wall_unknowns[wall] = self._unknowns(self._along(wall))
         return self._wall_unknowns[wall]
+
+    def _unknowns(self, region: Any) -> np.ndarray:
+        ones = self._function(np.ones(self.cells))
+        ng.Projector(self._space.GetDofs(region), True).Project(ones.vec)
+        return ones.vec.FV().NumPy() > 0
+
+    def peak(self, field: Array, walls: Iterable[str] | None = None) -> Any:
+        rows = np.atleast_2d(field)
+        if walls is None:
+            found = peak_inside(rows, self._space, self._order, ~self._triangulation.in_solid)
+        else:
+            found = peak_along(rows, np.vstack([self._edge_unknowns(wall) for wall in walls]), self._order)
+        return found if field.ndim > 1 else float(found[0])
+
+    def _edge_unknowns(self, wall: str) -> Indices:
+        edges = np.array([self._space.GetDofNrs(edge) for edge in self._along(wall).Elements()])
+        edges[:, :2].sort(axis=1)
+        return edges
+
+    @cached_property
+    def gradients(self) -> ElementGradients:
+        in_solid = ~self._unknowns(self._mesh.Materials("fluid"))
+        return ElementGradients(self._space, self._order, self._area, ~self._triangulation.in_solid, in_solid)
 
     def wall_conduction(self, wall: str) -> Form:
         """The wall's first end is held at zero by the wall that it meets there."""

@@ -50,13 +50,16 @@ def to_ngsolve(mesh: Triangulation, order: int) -> Any:
 
     made = meshing.Mesh(dim=2)
     made.AddPoints(np.pad(mesh.points, ((0, 0), (0, 1))))
-    made.AddElements(
-        dim=2, index=made.AddRegion("fluid", dim=2), data=mesh.triangles.astype(np.int32), base=0
-    )
+    # The triangles keep their order, in runs of one material.
+    regions = {solid: made.AddRegion("solid" if solid else "fluid", dim=2) for solid in (False, True)}
+    for run in np.split(np.arange(len(mesh.triangles)), np.flatnonzero(np.diff(mesh.in_solid)) + 1):
+        index = regions[bool(mesh.in_solid[run[0]])]
+        made.AddElements(dim=2, index=index, data=mesh.triangles[run].astype(np.int32), base=0)
     edges = []
-    for k, wall in enumerate(mesh.walls):
-        edges.append(mesh.wall_edges(wall))
-        made.AddElements(dim=1, index=made.AddRegion(f"w{k}", dim=1), data=edges[-1].astype(np.int32), base=0)
+    for k, wall in enumerate((*mesh.walls, None)):
+        if len(own := mesh.wall_edges(wall)):
+            edges.append(own)
+            made.AddElements(dim=1, index=made.AddRegion(f"w{k}", dim=1), data=own.astype(np.int32), base=0)
     converted = ngsolve.Mesh(made)
     if any(edge.curve for edge in mesh.boundary.values()):
         _bend(converted, [(a, b, mesh.boundary[a, b]) for a, b in np.vstack(edges).tolist()], order)
@@ -82,13 +85,19 @@ def _bend(mesh: Any, edges: list[tuple[int, int, Edge]], order: int) -> None:
 @cache
 def _edge_interpolation(order: int) -> tuple[Array, Array]:
     """Points along an edge, from its lower node, and the matrix from values there to coefficients."""
-    one = Triangulation(np.array([[0.0, 0], [1, 0], [0, 1]]), np.array([[0, 1, 2]]), {(0, 1): Edge("wall")})
-    mesh = to_ngsolve(one, order)
-    function = ngsolve.GridFunction(ngsolve.H1(mesh, order=order))
     fractions = (1 + np.polynomial.Legendre.basis(order).deriv().roots().real) / 2
+    return fractions, np.linalg.inv(edge_basis(order, tuple(fractions))[:, 2:])
+
+
+@cache
+def edge_basis(order: int, fractions: tuple[float, ...]) -> Array:
+    """(fractions, unknowns): the basis functions along an edge, from its lower node."""
+    one = Triangulation(np.array([[0.0, 0], [1, 0], [0, 1]]), np.array([[0, 1, 2]]), {(0, 1): Edge("wall")})
+    mesh, x = to_ngsolve(one, order), np.array(fractions)
+    function = ngsolve.GridFunction(ngsolve.H1(mesh, order=order))
     columns = []
-    for unknown in function.space.GetDofNrs(ngsolve.ElementId(ngsolve.BND, 0))[2:]:
+    for unknown in function.space.GetDofNrs(ngsolve.ElementId(ngsolve.BND, 0)):
         function.vec[:] = 0
         function.vec[unknown] = 1
-        columns.append(function(mesh(fractions, 0 * fractions)).ravel())
-    return fractions, np.linalg.inv(np.column_stack(columns))
+        columns.append(function(mesh(x, 0 * x)).ravel())
+    return np.column_stack(columns)

@@ -6,17 +6,22 @@ fields has the conductance (cot α + cot β)/2, from the angles that face the ed
 face coefficient on the dual mesh.
 """
 
+import math
+from collections.abc import Iterable
 from functools import partial
+from typing import Any, NoReturn
 
 import numpy as np
 from scipy import sparse
 
+from ductref.errors import SolverError
 from ductref.meshes.triangles.lattices import Lattice
 from ductref.meshes.triangles.triangulation import doubled_areas, sides
 from ductref.results.fields import Array, Indices
 from ductref.solvers.fv.conductances import Conductances
 from ductref.solvers.fv.fipy_terms import diffusion_matrix, diffusion_mesh, fipy
 from ductref.solvers.fv.lattice_fields import lattice_fields
+from ductref.solvers.peaks import highest_through
 
 
 class DualSection:
@@ -24,7 +29,7 @@ class DualSection:
         self._points, self._triangles, self._edges = points, lattice.triangles, lattice.walls
         self.fields = partial(lattice_fields, points, lattice, mirrors)
         self.cells, self.walls = len(points), tuple(lattice.walls)
-        self.wetted = self.walls
+        self.wetted, self._cuts = self.walls, math.isqrt(len(lattice.pattern))
         network = Conductances(_diffusion(points, self._triangles), (), self.cells)
         self.diffuse, self.system = network.outflow, network.system
         self.one = np.ones(self.cells)
@@ -49,6 +54,23 @@ class DualSection:
 
     def wall_unknowns(self, wall: str) -> np.ndarray:
         return self.wall_load(wall) > 0
+
+    def peak(self, field: Array, walls: Iterable[str] | None = None) -> Any:
+        """Errors are smooth along each side of a coarse triangle, and only there."""
+        if walls is None:
+            return field.max(axis=-1)
+        edges = np.vstack([self._edges[wall] for wall in walls]).reshape(-1, self._cuts, 2)
+        chains = np.column_stack([edges[:, 0, 0], edges[:, :, 1]])
+        tops = np.atleast_2d(field)[:, chains].max(axis=-1)
+        found = []
+        for chain in chains[np.unique(np.argsort(tops)[:, -3:])]:
+            along = np.hypot(*(self._points[chain] - self._points[chain[0]]).T)
+            found.append(highest_through(along, field[..., chain], (0.0, along[-1])))
+        return np.max(found, axis=0)
+
+    @property
+    def gradients(self) -> NoReturn:
+        raise SolverError("engine 'fv' has gradients on orthogonal meshes only")
 
 
 def _diffusion(points: Array, triangles: Indices) -> sparse.csr_array:

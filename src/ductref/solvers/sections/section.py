@@ -1,21 +1,39 @@
 """A discretised cross-section, as the physics sees it: the same for every shape and engine."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 import numpy as np
 
 from ductref.results.fields import Array, Fields
-from ductref.solvers.linear import System
+from ductref.solvers.linear import Solve, System
 
 Operator = Any  # the engine's own kind of matrix: it takes `number * operator`, `+` and `operator @ field`
+
+
+class Gradients(Protocol):
+    """The fluid as points of integration, for terms that depend on a gradient. Vectors are (2, points)."""
+
+    weights: Array
+
+    def of(self, field: Array) -> Array:
+        """The field's gradient."""
+
+    def load(self, density: Array) -> Array:
+        """∫ density φ."""
+
+    def outflow(self, flux: Array) -> Array:
+        """∫ flux·∇φ."""
+
+    def solver(self, tensor: Array, fixed: np.ndarray) -> Solve:
+        """The inverse of ∫∇φ·tensor·∇φ, given as xx, xy and yy; zero where `fixed`, and inside a solid."""
 
 
 class Section(Protocol):
     """A field is a vector of coefficients of basis functions φ. A load is a vector of integrals against φ."""
 
     cells: int
-    walls: tuple[str, ...]  # all that have names: the wetted ones, and a solid's sides
+    walls: tuple[str, ...]  # the wetted ones, and a solid's sides; no line of symmetry
     wetted: tuple[str, ...]
     one: Array  # the field 1
     load: Array  # ∫φ over the fluid, as are all loads and masses
@@ -41,8 +59,14 @@ class Section(Protocol):
     def wall_unknowns(self, wall: str) -> np.ndarray:
         """A mask of the coefficients that are zero when a field is zero on the wall."""
 
+    def peak(self, field: Array, walls: Iterable[str] | None = None) -> Any:
+        """The largest value along the `walls`, or over the fluid: a number, or one for each row."""
+
     @property
-    def fields(self) -> Callable[[Mapping[str, Array], Mapping[str, Iterable[str]]], Fields]:
+    def gradients(self) -> Gradients: ...
+
+    @property
+    def fields(self) -> Callable[..., Fields]:
         """From named fields (one, or a row a station or mode), and the walls where each is zero."""
 
 
