@@ -4,7 +4,7 @@ Nodes are complex numbers. A triangle is a row of six nodes: its corners, then t
 its sides 01, 12 and 20, or −1 where there is none. Side 3t + k starts at corner k of triangle t.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ Nodes = NDArray[np.complex128]
 _CORNERS = {"triangle": 3, "triangle6": 3, "triangle7": 3, "quad": 4, "quad8": 4, "quad9": 4}
 _FLAT = 1e-10  # a triangle's height over its longest side
 _SAME_NODE = 1e-4  # a distance, over the shortest side at the node
+_MOST_CORNERS = 1000
 _MOST_PAIRS = 10_000_000
 
 
@@ -36,11 +37,11 @@ def split(nodes: Nodes, blocks: Sequence[tuple[str, Indices]]) -> Indices:
     for kind, cells in blocks:
         if kind == "pixel":
             kind, cells = "quad", cells[:, [0, 1, 3, 2]]
+        if kind == "polygon" and cells.shape[1] > 4:
+            kind, cells = "triangle", np.array([ear for cell in cells for ear in _ears(nodes, cell)])
         corners = cells.shape[1] if kind == "polygon" else _CORNERS.get(kind)
         if corners not in (3, 4):
-            raise InputError(
-                f"it has {kind} cells: only triangles and quadrilaterals of first or second order are read"
-            )
+            raise InputError(f"it has {kind} cells: only cells of first or second order are read")
         padded = np.pad(cells[:, : 2 * corners], ((0, 0), (0, 9)), constant_values=-1)
         first = np.unique(np.sort(cells[:, :corners], axis=1), axis=0, return_index=True)[1]
         padded = padded[np.sort(first)]
@@ -51,6 +52,27 @@ def split(nodes: Nodes, blocks: Sequence[tuple[str, Indices]]) -> Indices:
     if (flat := np.abs(shape) < _FLAT).any():
         raise FaultAt("a cell is degenerate, with no area,", triangles[flat][0, 0])
     return np.where(shape[:, None] > 0, triangles, triangles[:, [0, 2, 1, 5, 4, 3]])
+
+
+def _ears(nodes: Nodes, polygon: Indices) -> Iterator[list[int]]:
+    """A polygon's triangles: each is the best corner left that has no other node inside it."""
+    ring = polygon[polygon != np.roll(polygon, 1)]
+    if len(ring) > _MOST_CORNERS:
+        raise InputError(f"a cell has {len(ring)} corners, and the limit is {_MOST_CORNERS}: mesh it")
+    z = nodes[ring] - nodes[ring[0]]
+    ring = ring if (z.conj() * np.roll(z, -1)).imag.sum() > 0 else ring[::-1]
+    while len(ring) > 2:
+        corners = ring[(np.arange(len(ring))[:, None] + [-1, 0, 1]) % len(ring)]
+        shape = _shape(nodes, corners)
+        for k in np.argsort(-shape)[: np.count_nonzero(shape > _FLAT)]:
+            ear, others = nodes[corners[k]], nodes[ring[(ring[:, None] != corners[k]).all(axis=1)]]
+            heights = ((others[:, None] - ear) / (ear[[1, 2, 0]] - ear)).imag
+            if not (heights > -_SAME_NODE * shape[k]).all(axis=1).any():
+                break
+        else:
+            raise FaultAt("a polygon is degenerate or crosses itself", ring[0])
+        yield corners[k].tolist()
+        ring = np.delete(ring, k)
 
 
 def _shape(nodes: Nodes, triangles: Indices) -> Array:

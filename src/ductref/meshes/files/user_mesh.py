@@ -1,13 +1,15 @@
 """A user's mesh file, checked, as a cross-section with named walls."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ductref.errors import InputError
 from ductref.inputs.text import read_bytes
 from ductref.meshes.files.boundary_checks import check_boundary, check_middles
+from ductref.meshes.files.cells import LACKS_NODE
 from ductref.meshes.files.plane_mesh import PlaneMesh
 from ductref.meshes.files.reader import RawMesh, load
 from ductref.meshes.files.user_cells import FaultAt, count_pieces, keys, renumber, sides, split, twins, weld
@@ -18,26 +20,26 @@ MAX_CELLS = 200_000
 _OFF_PLANE = 1e-5  # over the mesh's size; leaves room for coordinates saved with six digits
 
 
-def read_mesh(path: Path) -> PlaneMesh:
-    """Any 2-D mesh that meshio reads. Whatever is wrong with it is an InputError of one line."""
+def read_mesh(path: Path, wanted: Collection[str] = ()) -> PlaneMesh:
+    """Whatever is wrong with it is an InputError of one line. The groups `wanted` become walls whole."""
     if path.exists() and not path.is_file():  # a pipe would never end
         raise InputError(f"mesh {path}: it is a folder or a device, not a file")
     data = read_bytes(path, MAX_BYTES)
     try:
-        return plane_mesh(load(path, data))
+        return plane_mesh(load(path, data, MAX_BYTES), wanted)
     except InputError as error:
         raise InputError(f"mesh {path}: {error}") from None
 
 
-def plane_mesh(raw: RawMesh) -> PlaneMesh:
+def plane_mesh(raw: RawMesh, wanted: Collection[str] = ()) -> PlaneMesh:
     try:
-        return _assemble(raw)
+        return _assemble(raw, wanted)
     except FaultAt as fault:
         place = ", ".join(f"{x:.6g}" for x in raw.points[fault.node])
         raise InputError(f"{fault} near ({place})") from None
 
 
-def _assemble(raw: RawMesh) -> PlaneMesh:
+def _assemble(raw: RawMesh, wanted: Collection[str]) -> PlaneMesh:
     blocks = [(kind, cells) for kind, cells in raw.surfaces if cells.size]
     used = _nodes_in_use(raw.points, blocks)
     points = np.zeros((len(raw.points), 2))
@@ -55,11 +57,12 @@ def _assemble(raw: RawMesh) -> PlaneMesh:
     edges, middle = sides(triangles)[rim], triangles[:, 3:].ravel()[rim]
     curved = check_middles(nodes, edges, np.where(middle < 0, nodes[edges].mean(axis=1), nodes[middle]))
     middles = np.where(middle[:, None] < 0, points[edges].mean(axis=1), points[middle])
+    stand_in = merged[_in_use(raw.points, used, edges)]
     groups = {
-        name: merged[lines[((lines >= 0) & (lines < len(nodes))).all(axis=1)]]
+        name: stand_in[lines[((lines >= 0) & (lines < len(nodes))).all(axis=1)]]
         for name, lines in raw.lines.items()
     }
-    walls = _walls(edges, groups)
+    walls = _walls(edges, groups, wanted)
     corners, cells = renumber(triangles)
     return PlaneMesh(
         points[corners],
@@ -80,12 +83,22 @@ def _nodes_in_use(points: Array, blocks: list[tuple[str, Indices]]) -> Indices:
         raise InputError("it is truncated or damaged: its nodes or cells are incomplete")
     used = np.unique(np.concatenate([cells.ravel() for _, cells in blocks]))
     if used[0] < 0 or used[-1] >= len(points):
-        raise InputError("it is truncated or damaged: a cell has a node that the file lacks")
+        raise InputError(LACKS_NODE)
     if not (np.abs(points[used]) < 1e100).all():
         raise InputError("a node has a coordinate that is NaN, infinite or past 1e100")
     if np.ptp(points[used], axis=0).max() < 1e-100:
         raise InputError("its cells are degenerate: all nodes lie at one place")
     return used
+
+
+def _in_use(points: Array, used: Indices, edges: Indices) -> Indices:
+    """Each node, or the boundary's node at its place: a block of lines may have copies of its own."""
+    found, rim = np.arange(len(points)), np.unique(edges)
+    spare = np.setdiff1d(np.flatnonzero(np.isfinite(points).all(axis=1)), used)
+    reach = 1e-4 * np.linalg.norm(points[edges[:, 0]] - points[edges[:, 1]], axis=1).min()
+    distance, nearest = KDTree(points[rim]).query(points[spare])
+    found[spare[distance <= reach]] = rim[nearest[distance <= reach]]
+    return found
 
 
 def _flatten(points: Array) -> Array:
@@ -103,17 +116,17 @@ def _flatten(points: Array) -> Array:
     return turned[:, :2]
 
 
-def _walls(edges: Indices, groups: Mapping[str, Indices]) -> dict[str, Indices]:
+def _walls(edges: Indices, groups: Mapping[str, Indices], wanted: Collection[str]) -> dict[str, Indices]:
     """Which of the boundary's edges each wall has.
 
-    An edge in several groups goes to the smallest. What is left of a larger group gets another
-    name, so that nobody heats a part of it and believes it the whole.
+    An edge in several groups goes to one that is wanted, or else to the smallest. What is left of a group
+    gets another name, so that nobody heats a part of it and believes it the whole.
     """
     known = keys(np.sort(edges, axis=1))
     members = {name: np.isin(known, keys(np.sort(lines, axis=1))) for name, lines in groups.items()}
     owner = np.full(len(edges), -1)
     names: list[str] = []
-    for name in sorted(members, key=lambda name: members[name].sum()):
+    for name in sorted(members, key=lambda name: (name not in wanted, members[name].sum())):
         rivals = np.unique(owner[members[name] & (owner >= 0)])
         owner[members[name] & (owner < 0)] = len(names)
         names.append(f"rest of {name}" if len(rivals) else name)
