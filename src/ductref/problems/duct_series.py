@@ -9,6 +9,10 @@ _ANY_SHAPE = {
     *("shape", "radius_ratio", "eccentricity", "angle", "aspect_ratio", "sides", "heated"),
     *("stations", "terms", "jump_ratio", "inlet_temperature"),
 }
+_ONE_COORDINATE = {
+    *("flow_index", "velocity", "knudsen", "darcy", "brinkman", "generation"),
+    *("modes", "walls"),
+}
 _SHAPES = "circle, parallel plates, annulus, annular sector, rectangle, ellipse and equilateral triangle"
 
 
@@ -36,6 +40,11 @@ def refusal(case: Shaped, engine: str) -> str | None:
     named = case.shape in ("annulus", "annular-sector", "rectangle", "ellipse") or case.sides == 4
     if not (named or has_one_coordinate(case) or is_equilateral(case)):
         return f"it has series for the {_SHAPES}"
-    if unread := given_beyond(case, _ANY_SHAPE):
+    if unread := given_beyond(case, _ANY_SHAPE | _ONE_COORDINATE):
         return f"it has no series with {' or '.join(unread)}; use fe"
+    given = given_beyond(case, _ANY_SHAPE)
+    if given and not has_one_coordinate(case):
+        return f"it takes {' and '.join(given)} only for the circle, plates and concentric annulus; use fe"
+    if {"flow_index", "darcy"} <= set(given):
+        return "it has no series for a power law in a porous medium"
     return None

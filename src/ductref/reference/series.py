@@ -11,7 +11,7 @@ from ductref.results.fields import Array
 from ductref.results.result import Quantity, Solution, plain
 
 _SAFETY = 2.0
-_MARGIN = 1.1  # on a known error, so that no verdict hangs on its last digit
+MARGIN = 1.1  # on a known error, so that no verdict hangs on its last digit
 _SLOWEST = 0.7  # the slowest fall of the steps, a doubling, that still counts as converging
 
 
@@ -46,6 +46,7 @@ def sum_series(
     truncated: Evaluate | None = None,
     derive: Derive | None = None,
     widest: float = math.inf,
+    wants: Callable[[str], bool] = lambda name: True,
 ) -> Solution:
     """Double the truncation from `first` until the tail meets the tolerance, or `most` is reached.
 
@@ -54,6 +55,8 @@ def sum_series(
     With the user's own `terms`, the values are that truncation's, untouched (from `truncated`, if
     given), and their uncertainty is their distance from a longer sum, plus that sum's tail.
     A tail above `widest` times its value is a guess: then no uncertainty is claimed.
+    Only the quantities that it `wants` decide when to stop, and whether the result has converged.
+    If `first` is `most`, that sum is the whole series, and has no tail.
     """
     seen: dict[int, dict[str, Inexact]] = {}
 
@@ -70,19 +73,21 @@ def sum_series(
     own = None if not terms else _inexact(truncated(terms)) if truncated else at(terms)
     count = min(most, max(terms or 0, 4 * first))
     while True:
-        rows = [at(max(1, count // 4)), at(max(1, count // 2)), at(count)]
-        found, settled, sharp = {}, True, bool(own)
+        rows = [at(most if first == most else max(1, count // part)) for part in (4, 2, 1)]
+        found, sharp = {}, bool(own)
         for name, shown in (own or rows[-1]).items():
             best = rows[-1][name]
             size, distance = np.abs(best.value), np.abs(shown.value - best.value)
-            tail = _tail(*(row[name].value for row in rows)) + best.error + round_off * size
+            steps = np.abs(np.diff([row[name].value for row in rows], axis=0))
+            tail = tail_after(*steps) + best.error + round_off * size
             with np.errstate(invalid="ignore"):
                 tail = np.where(tail > widest * size, np.nan, tail)
-            found[name] = Inexact(shown.value, tail + _MARGIN * distance)
-            settled &= not (np.isfinite(shown.value) & ~np.isfinite(tail)).any()
+            found[name] = Inexact(shown.value, tail + MARGIN * distance)
             sharp &= not (2 * tail > np.maximum(distance, tolerance * size)).any()
         quantities = report(found)
-        converged = settled and all(quantity.meets(tolerance) for quantity in quantities.values())
+        held = [quantity for name, quantity in quantities.items() if wants(name)]
+        settled = not any(value is not None and bar is None for q in held for value, bar in q.entries())
+        converged = settled and all(quantity.meets(tolerance) for quantity in held)
         if converged or count >= most or (settled and sharp):
             break
         count = min(2 * count, most)
@@ -103,9 +108,8 @@ def _inexact(values: Mapping[str, ArrayLike | Inexact]) -> dict[str, Inexact]:
     return {name: Inexact.of(value) for name, value in values.items()}
 
 
-def _tail(quarter: Array, half: Array, whole: Array) -> Array:
+def tail_after(earlier: Array, last: Array) -> Array:
     """What later doublings can add, if their steps fall geometrically as the last two did."""
-    earlier, last = np.abs(half - quarter), np.abs(whole - half)
     with np.errstate(divide="ignore", invalid="ignore"):
         rate = np.clip(np.nan_to_num(last / earlier), 1 / 3, _SLOWEST)
     # Two truncations can agree by accident: the step before stands guard.

@@ -13,7 +13,7 @@ from ductref.results.result import Quantity
 
 _BULK_FLOOR = 1e-10  # a smaller θ_b is held to the tolerance times this
 _DEVELOPED = 1.05  # nu_local over nu_T at the entry length
-_UNSETTLED = "the series is too short to give this, or has not begun to converge"
+UNSETTLED = "the series is too short to give this, or has not begun to converge"
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Decay:
         kept = np.flatnonzero(times > 1e-15 * times[-1])[::-1]
         return cls(1 / times[kept], shares[kept])
 
-    def first(self, count: int) -> "Decay":
+    def first(self, count: int | None) -> "Decay":
         return Decay(self.rates[:count], self.shares[:count])
 
     def values(self, case: Duct, heated_share: float) -> dict[str, Array]:
@@ -73,12 +73,12 @@ class Decay:
 
 def quantities(case: Duct, found: Mapping[str, Inexact]) -> dict[str, Quantity]:
     """θ_b comes from its logarithm, whose tail stays small far downstream."""
-    named = {name: Quantity.of(x.value, x.error, _UNSETTLED) for name, x in found.items()}
+    named = {name: Quantity.of(x.value, x.error, UNSETTLED) for name, x in found.items()}
     if named.pop("mean_rate", None):
         rate, z = found["mean_rate"], np.array(case.stations)
         with np.errstate(over="ignore"):
             bulk = np.exp(-rate.value * z)
             error = np.minimum(np.exp((rate.error - rate.value) * z) - bulk, np.maximum(bulk, 1))
         floor = _BULK_FLOOR * case.tolerance
-        named["bulk_temperature"] = Quantity.of(bulk, error + 1e-15 * bulk, _UNSETTLED, floor)
+        named["bulk_temperature"] = Quantity.of(bulk, error + 1e-15 * bulk, UNSETTLED, floor)
     return named

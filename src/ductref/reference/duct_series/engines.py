@@ -1,13 +1,14 @@
 """Engines `exact` and `gitt`: which series a shape has."""
 
-from ductref.errors import InputError
 from ductref.problems.duct import Duct
+from ductref.problems.duct_series import has_one_coordinate
 from ductref.reference.duct_series import classical, graetz
 from ductref.reference.duct_series.chart import CUT_ERROR, Chart
 from ductref.reference.duct_series.parts import assemble, cheap_series, closed
 from ductref.reference.duct_series.ritz import triangle_entry
 from ductref.reference.duct_series.transform import heat_transfer
 from ductref.reference.series import Inexact
+from ductref.reference.series_fields import with_fields
 from ductref.results.result import Solution
 
 _NO_FORM = "no closed form or classical series gives this for this shape and heating"
@@ -16,7 +17,8 @@ _NO_FORM = "no closed form or classical series gives this for this shape and hea
 def exact(case: Duct) -> Solution:
     if case.shape == "annular-sector" and not case.is_plates:
         return assemble(case, [_sector_friction(case)], f"{_NO_FORM}: use engine 'gitt'")
-    return assemble(case, _exact_parts(case), _NO_FORM)
+    solution = assemble(case, _exact_parts(case), _NO_FORM)
+    return with_fields(solution, case, graetz.expansion) if has_one_coordinate(case) else solution
 
 
 def gitt(case: Duct) -> Solution:
@@ -27,13 +29,11 @@ def gitt(case: Duct) -> Solution:
 
 
 def _exact_parts(case: Duct) -> list[Solution]:
-    heated = case.heated_among(case.wall_names) if case.file is None else ()
-    if case.is_plates:
-        return graetz.plates(case)
-    if case.shape == "circle" or (case.shape == "ellipse" and case.aspect_ratio == 1):
-        return graetz.circle(case)
+    heated = case.heated_among(case.wall_names)
+    if has_one_coordinate(case):
+        return [graetz.solve(case)]
     if case.shape == "annulus":
-        return [classical.eccentric_annulus(case)] if case.eccentricity else graetz.annulus(case)
+        return [classical.eccentric_annulus(case)]
     if case.shape == "ellipse" and case.aspect_ratio:
         return classical.ellipse(case, case.aspect_ratio)
     if case.shape == "rectangle" or case.sides == 4:
@@ -41,14 +41,9 @@ def _exact_parts(case: Duct) -> list[Solution]:
         chart = Chart(case.aspect_ratio or 1.0, 1.0, 0, (bottom, top), (left, right))
         single = classical.rectangle(case, chart.length, heated_all_round=heated == case.wall_names)
         return [single, heat_transfer(case, chart, without=single.quantities)]
-    if case.sides == 3 or (case.shape == "isosceles-triangle" and case.angle == 60):
-        if heated != case.wall_names:
-            return [closed(fRe=40 / 3)]
-        return [closed(fRe=40 / 3, nu_H1=28 / 9, nu_H2=308 / 163), triangle_entry(case)]
-    raise InputError(
-        "engine 'exact' cannot solve this case: it has series for the circle, parallel plates, annulus, "
-        "annular sector, rectangle, ellipse and equilateral triangle"
-    )
+    if heated != case.wall_names:  # of the equilateral triangle
+        return [closed(fRe=40 / 3)]
+    return [closed(fRe=40 / 3, nu_H1=28 / 9, nu_H2=308 / 163), triangle_entry(case)]
 
 
 def _sector_friction(case: Duct) -> Solution:

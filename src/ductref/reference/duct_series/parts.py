@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from functools import partial
 
 from ductref.problems.duct import Duct
-from ductref.reference.duct_series.decay import quantities
+from ductref.reference.duct_series.decay import UNSETTLED, quantities
 from ductref.reference.series import Evaluate, sum_series
 from ductref.results.result import Quantity, Solution
 
 _ROUND_OFF = 1e-13
 _WIDEST = 0.1
-_ENTRY = ("bulk_temperature", "nu_local", "nu_mean", "entry_length")
-_STATIONED = _ENTRY[:-1]
+_STATIONED = ("bulk_temperature", "nu_local", "nu_mean")
 
 
 def closed(round_off: float = _ROUND_OFF, **values: float) -> Solution:
@@ -49,24 +48,18 @@ def _summed(
         truncated=truncated,
         derive=partial(quantities, case),
         widest=_WIDEST,
+        wants=case.wants,
     )
 
 
 def assemble(case: Duct, parts: Sequence[Solution], lacking: str) -> Solution:
     """What no part gives is null, for the reason `lacking`. The last part gives the history."""
     given = {name: quantity for part in parts for name, quantity in part.quantities.items()}
-    short = [
-        name
-        for name, quantity in given.items()
-        if not quantity.meets(case.tolerance) or any(None in entry for entry in quantity.entries())
-    ]
     named = {}
     for name in case.asked:
-        if case.stations or name not in _ENTRY:
-            nothing: list[float | None] | None = (
-                [None] * len(case.stations or ()) if name in _STATIONED else None
-            )
-            named[name] = given.get(name, Quantity(nothing, nothing, lacking))
+        nothing: list[float | None] | None = [None] * len(case.stations or ()) if name in _STATIONED else None
+        named[name] = given.get(name, Quantity(nothing, nothing, lacking))
+    short = [name for name, q in named.items() if not q.meets(case.tolerance) or q.reason == UNSETTLED]
     return Solution(
         quantities=named,
         converged=not short,

@@ -1,0 +1,79 @@
+"""Continuous functions on an interval that are a Legendre series on each of its pieces."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ductref.reference.fourier.axes import gauss
+from ductref.results.fields import Array
+
+
+class Pieces:
+    """The unknowns are rises and bubbles, not values, so that a tiny piece costs no digits.
+
+    The first is the value at the `anchor` end (0 or 1), and the second the rise from it to the other end.
+    """
+
+    def __init__(self, breaks: Array, degree: int, anchor: int) -> None:
+        self.breaks, self.degree, self.widths = breaks, degree, np.diff(breaks)
+        count, widest = len(self.widths), int(np.argmax(self.widths))
+        ramps = np.zeros((count, degree + 1, count))
+        ramps[:, 0], ramps[:, 1] = np.tri(count, k=-1) + np.eye(count) / 2, np.eye(count) / 2
+        others = np.delete(ramps - ramps[..., [widest]], widest, axis=-1)
+        one = np.zeros((count, degree + 1, 1))
+        one[:, 0] = 1
+        bubbles = np.kron(np.eye(count), np.eye(degree + 1, degree - 1, -2) - np.eye(degree + 1, degree - 1))
+        across = one - ramps[..., [widest]] if anchor else ramps[..., [widest]]
+        # (pieces, Legendre polynomials, unknowns)
+        self._series = np.dstack([one, across, others, bubbles.reshape(count, degree + 1, -1)])
+        self.ends = np.zeros((2, self._series.shape[-1]))  # each unknown's value there
+        self.ends[:, 0], self.ends[1 - anchor, 1] = 1, 1
+        self._nodes = 2 * gauss(1.0, degree + 12)[0] - 1
+        self.points, self.weights = quadrature(breaks, degree + 12)
+
+    @cached_property
+    def values(self) -> Array:
+        """(points of the quadrature, unknowns)"""
+        return np.vstack(list(legendre.legvander(self._nodes, self.degree) @ self._series))
+
+    @cached_property
+    def slopes(self) -> Array:
+        return np.vstack(list(self._slopes(self._nodes)))
+
+    @cached_property
+    def end_slopes(self) -> Array:
+        return self._slopes(np.array([-1.0, 1.0]))[[0, -1], [0, 1]]
+
+    def _slopes(self, x: Array) -> Array:
+        table = legendre.legvander(x, self.degree - 1) @ legendre.legder(np.eye(self.degree + 1))
+        return table @ self._series * (2 / self.widths)[:, None, None]
+
+    def at(self, unknowns: Array, s: Array) -> Array:
+        """The functions of (…, unknowns) at places of any shape, which may be complex."""
+        flat, series = s.ravel(), self._series @ np.atleast_2d(unknowns).T
+        piece = np.searchsorted(self.breaks[1:-1], flat.real)
+        table = legendre.legvander(2 * (flat - self.breaks[piece]) / self.widths[piece] - 1, self.degree)
+        found = np.empty((len(flat), series.shape[-1]), table.dtype)
+        for own in np.unique(piece):
+            found[piece == own] = table[piece == own] @ series[own]
+        return found.T.reshape(unknowns.shape[:-1] + s.shape)
+
+
+def quadrature(breaks: Array, count: int) -> tuple[Array, Array]:
+    nodes, weights = gauss(1.0, count)
+    widths = np.diff(breaks)
+    return (breaks[:-1, None] + np.outer(widths, nodes)).ravel(), np.outer(widths, weights).ravel()
+
+
+def graded(length: float, even: int, foci: Iterable[tuple[float, float]]) -> Array:
+    """The breaks of so many `even` pieces, and of more that grow fourfold from each (place, first width)."""
+    breaks = list(np.linspace(0, length, even + 1))
+    for place, first in foci:
+        steps = first * 4.0 ** np.arange(30)
+        steps = steps[steps < 0.7 * length / even]
+        breaks += [place, *(place - steps), *(place + steps)]
+    found = np.unique(np.clip(breaks, 0, length))
+    inner = found[1:-1][(np.diff(found)[:-1] > 1e-12 * found[1:-1]) & (found[1:-1] < length * (1 - 1e-12))]
+    return np.concatenate([[0.0], inner, [length]])
