@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Hashable, Mapping
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ductref.problems import duct_series
 from ductref.problems.case import Engine, stations_from
 from ductref.problems.shapes import Shaped
-from ductref.problems.walls import ALL, Wall
+from ductref.problems.walls import ALL, MAX_ENTRIES, Wall
 
 
 class Duct(Shaped):
@@ -80,6 +80,25 @@ class Duct(Shaped):
     modes: int | None = Field(None, ge=1, le=50, description="how many decay_rates and mode_weights to give")
     walls: dict[str, Wall] | None = Field(None, description="each wall's own condition in thermal entry")
     inlet_temperature: float = Field(1.0, ge=-1e9, le=1e9, description="with walls: θ at Z = 0")
+
+    @model_validator(mode="after")
+    def _check_heating(self) -> Self:
+        if self.walls == {} or len(self.walls or ()) > MAX_ENTRIES:
+            raise ValueError(f"walls must give 1 to {MAX_ENTRIES} conditions")
+        if self.walls and not self.stations:
+            raise ValueError("walls are for thermal entry: give stations too, or use heated")
+        if self.walls and self.modes:
+            raise ValueError("modes are for heated walls at one temperature: leave out walls, and use heated")
+        if self.stations and not self.walls and (self.brinkman or self.generation):
+            raise ValueError("with stations, a source needs walls, such as walls.all.temperature = 0")
+        if not self.walls and self.inlet_temperature != 1:
+            raise ValueError(
+                "inlet_temperature needs walls: without them θ is 1 at the inlet and 0 on the wall"
+            )
+        if missing := [name for name in self.quantities or () if name not in self.asked]:
+            needs = self.definitions.get(missing[0], "it needs that name in walls")
+            raise ValueError(f"this case has no {missing[0]} ({needs})")
+        return self
 
     @property
     def jump(self) -> float:

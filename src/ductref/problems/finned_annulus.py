@@ -2,11 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from ductref.problems.case import Case, Engine
+from ductref.problems.case import Case, Engine, stations_from
+
+ENTRY = {
+    "nu_T": "with stations: the limit of nu_local far downstream",
+    "bulk_temperature": "θ_b at each station; 1 at the inlet, 0 on the finned wall",
+    "nu_local": "−θ_b′/(4 θ_b) · P/P_h at each station",
+    "nu_mean": "−ln θ_b/(4 Z) · P/P_h at each station",
+    "entry_length": "with stations: the Z where nu_local = 1.05 nu_T",
+}
 
 
 class FinnedAnnulus(Case):
@@ -28,12 +36,13 @@ class FinnedAnnulus(Case):
         "mean_velocity": "u_m, with ∇²u = −1",
         "fRe": "Dh²/(2 u_m)",
         "fRe_outer": "2/u_m",
-        "nu_temperature": "Q′/(π (T_w − T_b)), isothermal finned wall",
+        "nu_temperature": "Q′/(π (T_w − T_b)); H1: one temperature around the finned wall, rising along it",
         "nu_temperature_dh": "Q′ Dh/(P_h (T_w − T_b))",
         "nu_temperature_wetted": "the same with the heat of all walls, and P for P_h",
         "nu_flux": "Q′/(π (T_f − T_b)), uniform flux",
         "nu_flux_dh": "Q′ Dh/(P_h (T_f − T_b))",
         "nu_flux_wetted": "the same with the heat of all walls, and P for P_h",
+        **ENTRY,
     }
     picture: ClassVar[str] = "ductref.report.pictures.cross_section:draw"
     mesher: ClassVar[str | None] = "ductref.meshes.finned_annulus:drawing"
@@ -46,7 +55,16 @@ class FinnedAnnulus(Case):
     generation: float = Field(0.0, description="a uniform source")
     dissipation: float = Field(0.0, ge=0, description="the factor of the source |∇u|²")
     fin_conductance: float = Field(math.inf, gt=0, allow_inf_nan=True, description="k_fin t/(k R_outer)")
+    stations: Annotated[tuple[float, ...] | None, stations_from(1e-4)] = Field(
+        None, description="Z = z/(Dh Pe), from 1e-4, for thermal entry; the default tolerance then is 1e-3"
+    )
     intervals: int | None = Field(None, ge=1, le=4096, description="green: a fixed number of intervals")
+
+    def default_tolerance(self) -> float:
+        return 1e-4 if self.stations is None else 1e-3
+
+    def refusal(self, engine: str) -> str | None:
+        return "it has no thermal entry; use fv or fe" if engine == "green" and self.stations else None
 
     @property
     def fin_length(self) -> float:

@@ -5,11 +5,12 @@ import math
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, field_validator, model_validator
 
 from ductref.errors import unknown
 
 ALL = "all"  # stands for every wall that is not named
+MAX_ENTRIES = 100
 MAX_POINTS = 200
 _LARGEST = 1e12
 
@@ -68,6 +69,13 @@ class Wall(BaseModel):
         if held + (self.flux is not None) + (self.mean_flux is not None) != 1:
             raise ValueError("give one of temperature, flux, mean_flux or biot; biot may have a temperature")
         return self
+
+    @field_validator("biot")
+    @classmethod
+    def _resolvable(cls, biot: float) -> float:
+        if 1e9 < biot < math.inf:
+            raise ValueError("give at most 1e9, or inf for no film")
+        return biot
 
     @property
     def kind(self) -> Literal["temperature", "flux", "mean_flux"]:

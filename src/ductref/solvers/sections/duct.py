@@ -1,110 +1,106 @@
-"""The physics of a duct, on any engine's cross-section or a symmetric part of it."""
+"""The physics of a duct, on any engine's cross-section or a symmetric part of it.
+
+One equation serves every fluid and wall: U θ_Z = ∇²θ + sources, with lengths in Dh.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ductref.meshes.duct import DuctMesh
 from ductref.problems.duct import Duct
-from ductref.results.fields import Array, Fields
+from ductref.results.fields import Array
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.refinement import Level
-from ductref.solvers.accuracy.uncertainty import Estimate, propagate
-from ductref.solvers.sections.developed import flux_heating
-from ductref.solvers.sections.flow import duct_flow
-from ductref.solvers.sections.modes import Modes, find_modes
+from ductref.solvers.accuracy.uncertainty import Estimate, quotient
+from ductref.solvers.sections.conduction import Conduction, Held
+from ductref.solvers.sections.decay_series import DecaySeries
+from ductref.solvers.sections.developed import POLE, flux_heating
+from ductref.solvers.sections.flow import Flow, duct_flow
+from ductref.solvers.sections.graetz import Graetz
+from ductref.solvers.sections.readings import Readings
 from ductref.solvers.sections.section import Section
-from ductref.solvers.sections.walls import held_at_zero, wall_length, wall_mean
+from ductref.solvers.sections.wall_entry import entry_quantities, read_entry
+from ductref.solvers.sections.walls import wall_length, wall_mean
 
-BULK_FLOOR = 1e-10  # a smaller θ_b is held to the tolerance times this
 _MESHED_NOTE = "The uncertainty is for the geometry as meshed, not for the shape that the mesh approximates."
-_DEVELOPED = 1.05  # nu_local over nu_T at the entry length
+_NO_FRICTION = "slug flow has no friction"
 
 
-def solve_level(case: Duct, section: Section) -> Level:
-    heated = [wall for wall in section.walls if case.heats(wall)]
-    perimeter, heated_perimeter = wall_length(section, section.walls), wall_length(section, heated)
-    diameter = 4 * float(section.load @ section.one) / perimeter
-    flow = duct_flow(case, section, diameter)
-    diffusion = (
-        flow.poisson if flow.poisson and len(heated) == len(section.walls) else held_at_zero(section, heated)
-    )
+class DuctPhysics:
+    """For the meshes of one solve, in their order. What was not asked for is not solved."""
 
-    h1 = diffusion(flow.share)  # T_w − T under a unit of heat
-    h2, h2_noise = flux_heating(section, flow, dict.fromkeys(heated, 1.0))
-    h1_difference, h2_difference = flow.share @ h1, wall_mean(section, heated, h2)
+    def __init__(self, case: Duct) -> None:
+        self._case, asked = case, set(case.asked)
+        enters = not asked.isdisjoint(("bulk_temperature", "nu_local", "nu_mean", "entry_length"))
+        stations = np.array(case.stations if enters and not case.walls else ())
+        listed = not asked.isdisjoint(("decay_rates", "mode_weights"))
+        self._graetz = Graetz(case, stations) if "nu_T" in asked or listed or len(stations) else None
+        self._series = DecaySeries(case, case.modes) if case.modes and listed else None
+        self._walls = bool(case.walls) and (enters or any("wall_" in name for name in asked))
 
-    stations = np.array(case.stations or ())
-    nusselt = perimeter / heated_perimeter / 4  # for each unit of decay rate in Z
+    def level(self, section: Section) -> Level:
+        case, heated = self._case, tuple(filter(self._case.heats, section.walls))
+        perimeter = wall_length(section, section.wetted)
+        diameter = 4 * float(section.load @ section.one) / perimeter
+        flow = duct_flow(case, section, diameter)
+        found = Readings(section, flow.error)
+        for name, (value, noise) in flow.values.items():
+            found.value(name, value, noise)
+        sticks = case.velocity != "slug" and not case.knudsen
+        found.field("velocity", flow.velocity / flow.mean, zero_on=section.wetted if sticks else ())
 
-    def decay_values(modes: Modes) -> dict[str, Array]:
-        values = {"nu_T": nusselt * modes.rates[0]}
-        if case.stations:
-            values["nu_local"] = nusselt * modes.local_rate(stations)
-            values["mean_rate"] = -modes.log_bulk(stations) / stations
-            values["nu_mean"] = nusselt * values["mean_rate"]
-            values["entry_length"] = _entry_length(modes)
-        return values
+        capacity = section.mass(flow.velocity / flow.mean / diameter**2)
+        heating = 0.0 if flow.dissipation is None else case.brinkman * flow.dissipation
+        source = (case.generation * section.load + heating) / diameter**2
+        shared = flow.poisson if heated == section.wetted and not case.jump else None
+        conduction = Conduction(section, capacity, [Held(heated, case.jump * diameter)], factorised=shared)
+        self._read_developed(conduction, flow, diameter, source, found)
+        if self._graetz:
+            self._graetz.read(conduction, perimeter / wall_length(section, heated) / 4, found)
+        if self._graetz and self._series:
+            crowding = self._graetz.crowding
+            self._series.read(conduction, crowding.rates[-1], crowding.gaps[-1][0], found)
+        if self._walls:
+            del conduction, flow, shared  # and their factors
+            read_entry(case, section, capacity, diameter, source, found)
+        return found.level()
 
-    velocity = flow.velocity / flow.mean
-    capacity = section.mass(velocity / diameter**2)
-    modes, change = find_modes(
-        section,
-        capacity,
-        diffusion,
-        lambda shift: held_at_zero(section, heated, shift * capacity),
-        fastest=3 / min(*stations, 0.005) if case.stations else 0.0,
-        measure=lambda found: np.hstack(list(decay_values(found).values())),
-        accuracy=max(case.tolerance * 1e-3, 1e-12),
-    )
-    decay = decay_values(modes)
-    values: dict[str, Any] = {
-        "fRe": flow.values["fRe"][0],
-        "nu_T": decay["nu_T"],
-        "nu_H1": diameter / (heated_perimeter * h1_difference),
-        "nu_H2": diameter / h2_difference,
-    } | decay
-    round_off = flow.error + diffusion.round_off
-    relative = dict.fromkeys(values, round_off) | {"nu_H2": round_off + h2_noise / abs(h2_difference)}
-    changes = np.split(change, np.cumsum([np.size(value) for value in decay.values()])[:-1])
-    # One value can stand still by accident while the others move.
-    relative |= {
-        name: round_off + max(own.max(), 1e-3 * change.max())
-        for name, own in zip(decay, changes, strict=True)
-    }
+    def _read_developed(
+        self, conduction: Conduction, flow: Flow, diameter: float, source: Array, into: Readings
+    ) -> None:
+        """Wall less bulk temperature, under a mean flux of 1. It stays smooth at a pole of Nu."""
+        case, section, heated = self._case, conduction.section, conduction.held[0].walls
+        length = wall_length(section, heated)
+        if case.wants("nu_H1"):
+            below_wall = conduction((length / diameter + source @ section.one) * flow.share - source)
+            difference, size = flow.share @ below_wall, np.abs(below_wall * section.one).max()
+            into.value("nu_H1", difference, (flow.error + conduction.round_off) * size)
+            into.field("temperature_H1", below_wall / difference, zero_on=conduction)
+        if case.wants("nu_H2") or "nu_interface" in case.asked:
+            above_bulk, noise = flux_heating(section, flow, dict.fromkeys(heated, 1 / diameter), source)
+            difference = wall_mean(section, heated, above_bulk) + case.jump
+            noise += flow.error * np.abs(above_bulk * section.one).max()
+            into.value("nu_H2", difference, noise)
+            into.field("temperature_H2", above_bulk / difference)
+            if case.solid:
+                flux = length / wall_length(section, section.wetted)
+                into.value(
+                    "nu_interface", wall_mean(section, section.wetted, above_bulk) / flux, noise / flux
+                )
 
-    named = {"velocity": velocity, "temperature_T": modes.slowest(), "temperature_H1": h1 / h1_difference}
-    named["temperature_H2"] = h2 / h2_difference
-    zero_on = dict.fromkeys(["temperature_T", "temperature_H1", "temperature"], heated)
-    draw = section.fields
-    zero_on["velocity"] = list(section.walls)
-    entry = modes if case.stations else None
-
-    def fields() -> Fields:
-        return draw(named | ({"temperature": entry.field(stations)} if entry else {}), zero_on)
-
-    noise = {name: relative[name] * np.abs(value) for name, value in values.items()}
-    return Level(section.cells, values, noise, fields=fields)
-
-
-def _entry_length(modes: Modes) -> Array:
-    def excess(log_z: float) -> float:
-        return modes.local_rate(np.exp([log_z]))[0] / modes.rates[0] - _DEVELOPED
-
-    low, high = np.log([1e-12, 1e4 / modes.rates[0]])
-    return np.exp(brentq(excess, low, high, xtol=1e-14) if excess(low) > 0 else low)
-
-
-def quantities(case: Duct, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
-    """θ_b is extrapolated as its logarithm, which stays smooth far downstream."""
-    derived = dict(found)
-    if case.stations:
-        bulk = propagate(lambda rate: np.exp(-rate * np.array(case.stations)), derived.pop("mean_rate"))
-        derived["bulk_temperature"] = replace(bulk, floor=BULK_FLOOR * case.tolerance)
-    return {name: derived[name] for name in case.definitions if name in derived}
+    def quantities(self, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
+        derived = dict(found)
+        for name in found.keys() & {"nu_H1", "nu_H2", "nu_interface"}:
+            derived[name] = quotient(1.0, found[name], POLE)
+        if self._case.velocity == "slug":
+            derived["fRe"] = Estimate.of(np.nan, reason=_NO_FRICTION)
+        for part in filter(None, (self._graetz, self._series)):
+            derived |= part.quantities(found)
+        if self._walls:
+            derived |= entry_quantities(self._case, found)
+        return {name: derived[name] for name in self._case.asked if name in derived}
 
 
 def in_place(level: Level, mesh: DuctMesh) -> Level:
@@ -115,3 +111,21 @@ def in_place(level: Level, mesh: DuctMesh) -> Level:
 
 def with_notes(case: Duct, solution: Solution) -> Solution:
     return solution.but(notes=(*solution.notes, _MESHED_NOTE)) if case.file else solution
+
+
+_LATEST: dict[int, DuctPhysics] = {}
+
+
+def _physics(case: Duct) -> DuctPhysics:
+    if id(case) not in _LATEST:
+        _LATEST.clear()
+        _LATEST[id(case)] = DuctPhysics(case)
+    return _LATEST[id(case)]
+
+
+def solve_level(case: Duct, section: Section) -> Level:
+    return _physics(case).level(section)
+
+
+def quantities(case: Duct, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    return _physics(case).quantities(found)

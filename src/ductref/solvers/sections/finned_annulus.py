@@ -2,21 +2,22 @@
 
 import math
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 
-from ductref.problems.finned_annulus import FinnedAnnulus
+from ductref.problems.finned_annulus import ENTRY, FinnedAnnulus
 from ductref.results.fields import Array
 from ductref.solvers.accuracy.refinement import Level, Samples
 from ductref.solvers.accuracy.uncertainty import Estimate, propagate, quotient
-from ductref.solvers.sections.developed import flux_heating
+from ductref.solvers.sections.conduction import Conduction, Held
+from ductref.solvers.sections.developed import POLE, flux_heating
 from ductref.solvers.sections.flow import Flow, solve_flow
+from ductref.solvers.sections.graetz import Graetz
+from ductref.solvers.sections.readings import Readings
 from ductref.solvers.sections.section import FinnedSection
-from ductref.solvers.sections.walls import held_at_zero, wall_mean
+from ductref.solvers.sections.walls import wall_mean
 
 _PROFILE_POINTS = (np.arange(20) + 0.5) / 20  # clear of the tip, where shear and flux are infinite
-_POLE = "at a pole: the wall and bulk temperatures are equal, within the uncertainty"
 
 
 def without_sliver(case: FinnedAnnulus) -> tuple[FinnedAnnulus, float]:
@@ -30,43 +31,80 @@ def without_sliver(case: FinnedAnnulus) -> tuple[FinnedAnnulus, float]:
     return case.model_copy(update={"fin_height": float(nearest)}), error
 
 
-def solve_level(case: FinnedAnnulus, section: FinnedSection) -> Level:
-    """In both heating cases Q′ = 2π r_i, of which the half-sector takes 1/(2 fins)."""
-    finned = [wall for wall in section.walls if wall != "outer"]
-    held = finned if math.isinf(case.fin_conductance) else ["inner"]
-    flow = solve_flow(section)
-    isothermal, isothermal_noise = _isothermal(case, section, flow, held)
-    flux, flux_noise = _uniform_flux(case, section, flow)
-    named = {"velocity": flow.velocity, "temperature_isothermal": isothermal, "temperature_flux": flux}
-    zero_on = {"velocity": section.walls, "temperature_isothermal": held}
-    return Level(
-        cells=section.cells,
-        values={
-            "mean_velocity": flow.mean,
-            "temperature": -flow.share @ isothermal,
-            "flux": wall_mean(section, finned, flux),
-        },
-        noise={
-            "mean_velocity": flow.error * flow.mean,
-            "temperature": isothermal_noise,
-            "flux": flux_noise,
-        },
-        profiles=_profiles(case, section, flow.velocity, isothermal, flux),
-        fields=partial(section.fields, named, zero_on),
-    )
+class FinPhysics:
+    """For the meshes of one solve, in their order. What was not asked for is not solved."""
+
+    def __init__(self, case: FinnedAnnulus) -> None:
+        self._case, (self.meshed, self._sliver) = case, without_sliver(case)
+        enters = case.stations and any(map(case.wants, ENTRY))
+        self._graetz = Graetz(case, np.array(case.stations)) if enters else None
+
+    def _wants(self, heating: str) -> bool:
+        return any(self._case.wants(f"nu_{heating}{suffix}") for suffix in ("", "_dh", "_wetted"))
+
+    def level(self, section: FinnedSection) -> Level:
+        """In both heating cases Q′ = 2π r_i, of which the half-sector takes 1/(2 fins)."""
+        case, flow = self.meshed, solve_flow(section)
+        found, on_walls = Readings(section, flow.error), {"shear": flow.velocity}
+        found.value("mean_velocity", flow.mean, flow.error * flow.mean)
+        found.field("velocity", flow.velocity, zero_on=section.walls)
+        conduction = _conduction(case, section, flow)
+        if self._wants("temperature"):
+            on_walls["flux"], noise = _isothermal(case, conduction, flow)
+            found.value("temperature", -flow.share @ on_walls["flux"], noise)
+            found.field("temperature_isothermal", on_walls["flux"], zero_on=conduction)
+        if self._wants("flux"):
+            on_walls["temperature"], noise = _uniform_flux(case, section, flow)
+            found.value("flux", wall_mean(section, _finned(section), on_walls["temperature"]), noise)
+            found.field("temperature_flux", on_walls["temperature"])
+        if self._graetz:
+            self._graetz.read(conduction, case.perimeter / case.heated_perimeter / 4, found)
+        return found.level(_profiles(case, section, on_walls))
+
+    def quantities(self, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
+        """The temperature differences are what is extrapolated: they stay smooth at the poles of Nu."""
+        case = self._case
+        found = {
+            k: Estimate.of(e.value, e.uncertainty + self._sliver * abs(e.value)) for k, e in found.items()
+        }
+        diameter, heat = case.hydraulic_diameter, 2 * math.pi * case.radius_ratio
+        velocity = found["mean_velocity"]
+        derived = {
+            "mean_velocity": velocity,
+            "fRe": propagate(lambda u: diameter**2 / (2 * u), velocity),
+            "fRe_outer": propagate(lambda u: 2 / u, velocity),
+        }
+        scales = {
+            "": 1 / math.pi,
+            "_dh": diameter / case.heated_perimeter,
+            "_wetted": (1 + case.outer_heat_ratio) * diameter / case.perimeter,
+        }
+        for heating in filter(found.__contains__, ("temperature", "flux")):
+            for suffix, scale in scales.items():
+                derived[f"nu_{heating}{suffix}"] = quotient(heat * scale, found[heating], POLE)
+        derived |= self._graetz.quantities(found) if self._graetz else {}
+        return {name: derived[name] for name in case.definitions if name in derived}
 
 
-def _isothermal(
-    case: FinnedAnnulus, section: FinnedSection, flow: Flow, held: list[str]
-) -> tuple[Array, float]:
-    """T − T_w. The half-sector holds one face of the fin, so half of its conductance."""
-    conducting = "fin" in section.walls and "fin" not in held
-    conduction = case.fin_conductance / 2 * section.wall_conduction("fin") if conducting else None
-    system = held_at_zero(section, held, conduction)
+def _finned(section: FinnedSection) -> tuple[str, ...]:
+    return tuple(wall for wall in section.walls if wall != "outer")
+
+
+def _conduction(case: FinnedAnnulus, section: FinnedSection, flow: Flow) -> Conduction:
+    """With the finned wall at zero. The half-sector holds one face of the fin, so half of its conductance."""
+    capacity = section.mass(flow.velocity / flow.mean / case.hydraulic_diameter**2) if case.stations else None
+    if math.isinf(case.fin_conductance) or "fin" not in section.walls:
+        return Conduction(section, capacity, [Held(_finned(section))])
+    in_fin = case.fin_conductance / 2 * section.wall_conduction("fin")
+    return Conduction(section, capacity, [Held(("inner",))], in_fin)
+
+
+def _isothermal(case: FinnedAnnulus, conduction: Conduction, flow: Flow) -> tuple[Array, float]:
+    """T − T_w."""
     heat = math.pi * case.radius_ratio / case.fins
-    outer = case.radius_ratio * case.outer_heat_ratio * section.wall_load("outer")
-    temperature = system(outer - (1 + case.outer_heat_ratio) * heat * flow.share)
-    return temperature, max(system.round_off, 1e-13) * float(np.abs(temperature).max())
+    outer = case.radius_ratio * case.outer_heat_ratio * conduction.section.wall_load("outer")
+    temperature = conduction(outer - (1 + case.outer_heat_ratio) * heat * flow.share)
+    return temperature, max(conduction.round_off, 1e-13) * float(np.abs(temperature).max())
 
 
 def _uniform_flux(case: FinnedAnnulus, section: FinnedSection, flow: Flow) -> tuple[Array, float]:
@@ -77,7 +115,8 @@ def _uniform_flux(case: FinnedAnnulus, section: FinnedSection, flow: Flow) -> tu
         "fin": case.fin_flux_ratio * tube,
         "outer": case.radius_ratio * case.outer_heat_ratio,
     }
-    temperature, noise = flux_heating(section, flow, {w: fluxes[w] for w in section.walls}, case.generation)
+    given = {wall: fluxes[wall] for wall in section.walls}
+    temperature, noise = flux_heating(section, flow, given, case.generation * section.load)
     if case.dissipation:
         # |∇u|² = ∇²(u²/2) + u, and the flow carries the second part away: dissipation adds −C u²/2.
         # That spares a source which is infinite at the tip.
@@ -86,9 +125,7 @@ def _uniform_flux(case: FinnedAnnulus, section: FinnedSection, flow: Flow) -> tu
     return temperature, noise
 
 
-def _profiles(
-    case: FinnedAnnulus, section: FinnedSection, velocity: Array, isothermal: Array, flux: Array
-) -> dict[str, Samples]:
+def _profiles(case: FinnedAnnulus, section: FinnedSection, fields: Mapping[str, Array]) -> dict[str, Samples]:
     angle = _PROFILE_POINTS * math.pi / case.fins
     radius = case.radius_ratio + _PROFILE_POINTS * case.fin_length
     tube = case.radius_ratio * np.column_stack([np.cos(angle), np.sin(angle)])
@@ -97,33 +134,16 @@ def _profiles(
         lines.append(("fin", "fin", "radius", radius, np.column_stack([radius, 0 * radius])))
     profiles: dict[str, Samples] = {}
     for label, wall, coordinate, position, points in lines:
-        found = {
-            "shear": -section.on_wall(wall, velocity, points)[1],
-            "flux": section.on_wall(wall, isothermal, points)[1],
-            "temperature": section.on_wall(wall, flux, points)[0],
-        }
-        profiles |= {f"{label}_{name}": Samples(coordinate, position, value) for name, value in found.items()}
+        for name, field in fields.items():
+            value, slope = section.on_wall(wall, field, points)
+            shown = {"shear": -slope, "flux": slope, "temperature": value}[name]
+            profiles[f"{label}_{name}"] = Samples(coordinate, position, shown)
     return profiles
 
 
+def solve_level(case: FinnedAnnulus, section: FinnedSection) -> Level:
+    return FinPhysics(case).level(section)
+
+
 def quantities(case: FinnedAnnulus, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
-    """The temperature differences are what is extrapolated: they stay smooth at the poles of Nu."""
-    error = without_sliver(case)[1]
-    found = {name: Estimate.of(e.value, e.uncertainty + error * abs(e.value)) for name, e in found.items()}
-    diameter, heat = case.hydraulic_diameter, 2 * math.pi * case.radius_ratio
-    velocity = found["mean_velocity"]
-    derived = {
-        "mean_velocity": velocity,
-        "fRe": propagate(lambda u: diameter**2 / (2 * u), velocity),
-        "fRe_outer": propagate(lambda u: 2 / u, velocity),
-    }
-    scales = {
-        "": 1 / math.pi,
-        "_dh": diameter / case.heated_perimeter,
-        "_wetted": (1 + case.outer_heat_ratio) * diameter / case.perimeter,
-    }
-    for heating in ("temperature", "flux"):
-        difference = found[heating]
-        for suffix, scale in scales.items():
-            derived[f"nu_{heating}{suffix}"] = quotient(heat * scale, difference, _POLE)
-    return derived
+    return FinPhysics(case).quantities(found)

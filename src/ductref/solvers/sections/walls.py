@@ -9,15 +9,23 @@ from ductref.solvers.linear import System
 from ductref.solvers.sections.section import Operator, Section
 
 
+def unknowns_on(section: Section, walls: Iterable[str]) -> np.ndarray:
+    return np.any([section.wall_unknowns(wall) for wall in walls], axis=0)
+
+
+def load_on(section: Section, walls: Iterable[str]) -> Array:
+    return np.sum([section.wall_load(wall) for wall in walls], axis=0)
+
+
 def held_at_zero(section: Section, walls: Iterable[str], plus: Operator = None) -> System:
     """−∇², `plus` another operator, with zero on `walls`."""
-    return section.system(np.any([section.wall_unknowns(wall) for wall in walls], axis=0), plus)
+    return section.system(unknowns_on(section, walls), plus)
 
 
 def wall_length(section: Section, walls: Iterable[str]) -> float:
-    return float(sum(section.wall_load(wall) @ section.one for wall in walls))
+    return float(load_on(section, walls) @ section.one)
 
 
 def wall_mean(section: Section, walls: Iterable[str], field: Array) -> float:
-    load = np.sum([section.wall_load(wall) for wall in walls], axis=0)
+    load = load_on(section, walls)
     return float(load @ field / (load @ section.one))

@@ -1,0 +1,51 @@
+"""What the parts of a section's physics find on one mesh, gathered into a level."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ductref.problems.case import Case
+from ductref.results.fields import Array, Fields
+from ductref.solvers.accuracy.refinement import Level, Samples
+from ductref.solvers.sections.conduction import Conduction
+from ductref.solvers.sections.section import Section
+
+# A field; a stack of fields like it, whose magnitudes add to its error; and a constant that does.
+Made = tuple[Array, Array | None, float | Array]
+
+
+def accuracies(case: Case) -> tuple[float, float]:
+    """What an iteration may leave in a quantity, and in a field."""
+    return max(1e-3 * case.tolerance, 1e-12), min(1e-5, 1e-2 * (case.field_tolerance or case.tolerance))
+
+
+class Readings:
+    def __init__(self, section: Section, error: float) -> None:
+        self._section, self.error = section, error  # the flow's, which is relative
+        self._values: dict[str, ArrayLike] = {}
+        self._noise: dict[str, ArrayLike] = {}
+        self._fields: dict[str, Callable[[], Made]] = {}
+        self._zero_on: dict[str, list[str]] = {}
+        self.diagnostics: dict[str, float] = {}
+
+    def value(self, name: str, value: ArrayLike, noise: ArrayLike) -> None:
+        self._values[name], self._noise[name] = value, np.nan_to_num(noise, posinf=np.inf)
+
+    def field(
+        self, name: str, made: Array | Callable[[], Made], zero_on: Conduction | Iterable[str] = ()
+    ) -> None:
+        """A function is called only if the fields are read, and should not keep a matrix alive."""
+        self._fields[name] = made if callable(made) else lambda: (made, None, 0.0)
+        if isinstance(zero_on, Conduction):
+            zero_on = [wall for held in zero_on.held if not held.resistance for wall in held.walls]
+        self._zero_on[name] = list(zero_on)
+
+    def level(self, profiles: Mapping[str, Samples] | None = None) -> Level:
+        draw, makers, zero_on = self._section.fields, self._fields, self._zero_on
+
+        def fields() -> Fields:
+            made = {name: make() for name, make in makers.items()}
+            return draw({name: parts[0] for name, parts in made.items()}, zero_on)
+
+        return Level(self._section.cells, self._values, self._noise, profiles or {}, self.diagnostics, fields)

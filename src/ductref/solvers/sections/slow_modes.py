@@ -1,0 +1,135 @@
+"""The slowest mode of temperature, and those that crowd beside it.
+
+In a slender duct, or in nearly equal lobes, several rates nearly coincide. A value that has stopped changing
+then proves nothing, so the cluster is converged as a block, and each mode is bounded by its residual and its
+gap. Refinement can also reorder the cluster, so its gaps are followed from mesh to mesh.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ductref.results.fields import Array
+from ductref.solvers.accuracy.uncertainty import Estimate
+from ductref.solvers.sections.conduction import Conduction
+from ductref.solvers.sections.krylov import Modes, Space
+
+_NEIGHBOURS = 5
+_WINDOW = 0.03  # no mode that is so much faster on a mesh is the slowest in the limit
+_SUSPECT = 0.25  # a mode that is not yet converged may fall into the window from here
+_FACTORISATION = 15  # its cost, in steps
+_MOST_SHIFTS = 8
+_SMALLEST = 1e-14  # residual
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """The slowest mode on one mesh. Gaps and errors are over its rate."""
+
+    rate: float
+    error: float
+    gaps: Array  # of its neighbours, up to the window
+    gap_errors: Array
+    shapes: Array  # its own, and those of the neighbours within the window
+    amplitude: float
+    residual: float
+
+
+def slow_cluster(conduction: Conduction, accuracy: float, shape_accuracy: float) -> Cluster:
+    """Block Davidson, from θ = 1 and from a field with no symmetry, which finds the modes that 1 lacks."""
+    space, pole, shifts = Space(conduction), conduction, 0
+    probe = np.random.default_rng(0).standard_normal(len(space.inlet))
+    space.extend([space.inlet], [conduction] * 6)
+    space.extend([conduction.capacity @ probe], [conduction] * 4)
+    sizes, seen_at = np.zeros(1 + _NEIGHBOURS), np.full(1 + _NEIGHBOURS, np.inf)
+    falls: list[float] = []  # the slowest mode's residuals, since the last shift
+    while True:
+        modes = space.modes()
+        gaps = np.append(modes.rates / modes.rates[0] - 1, np.ones(_NEIGHBOURS))[: 1 + _NEIGHBOURS]
+        target = max(min(accuracy, shape_accuracy * gaps[1]), _SMALLEST)
+        steps = []
+        for k in np.flatnonzero(gaps < _SUSPECT):
+            if abs(gaps[k] - seen_at[k]) < 0.02 * gaps[k]:
+                continue
+            left, answer, sizes[k] = space.residual(modes, k)
+            # A neighbour matters through its gap, and only if it may lie in the window.
+            if sizes[k] > max(target, 0.02 * gaps[k], (gaps[k] - _WINDOW) / 2):
+                steps.append(answer if pole is conduction else pole.rough(left))
+            elif k:
+                seen_at[k] = gaps[k]
+        falls.append(sizes[0])
+        stalled = len(falls) > 3 and falls[-1] < 1e-9 and target < falls[-1] > min(falls[:-3]) / 2
+        if stalled or space.room < len(steps) or all([space.add(step) is None for step in steps]):  # noqa: C419
+            return _cluster(modes, gaps, sizes, conduction.round_off)
+        if shifts < _MOST_SHIFTS and _is_slow(falls, target):
+            # A pole just below the cluster tells its modes apart.
+            pole = conduction.shifted(-modes.rates[0] * (1 - float(np.clip(sizes[0], 1e-11, 0.5))))
+            falls, shifts = [], shifts + 1
+
+
+def _is_slow(falls: list[float], target: float) -> bool:
+    if len(falls) < 3 or falls[-1] <= target:
+        return False
+    return np.log(falls[-1] / target) > _FACTORISATION * np.log(falls[-3] / falls[-1]) / 2
+
+
+def _cluster(modes: Modes, gaps: Array, sizes: Array, round_off: float) -> Cluster:
+    """A rate errs by its residual at most, and by its square over the gap to the next (Kato and Temple)."""
+    apart = np.minimum(np.diff(gaps, prepend=-np.inf), np.diff(gaps, append=2 * gaps[-1] - gaps[-2]))
+    errors = sizes * np.minimum(3, 2 * sizes / np.maximum(apart, 1e-300))
+    near = gaps < _WINDOW
+    shapes = modes.shapes(slice(int(near.sum())))
+    return Cluster(
+        float(modes.rates[0]),
+        float(errors[0] + round_off),
+        np.minimum(gaps, _WINDOW)[1:],
+        (errors * near)[1:],
+        shapes,
+        float(modes.amplitudes[0]),
+        float(sizes[0] + round_off),
+    )
+
+
+@dataclass
+class Crowding:
+    """A cluster through the meshes of one solve."""
+
+    rates: list[float] = field(default_factory=list)
+    gaps: list[Array] = field(default_factory=list)
+
+    def follow(self, cluster: Cluster) -> None:
+        self.rates.append(cluster.rate)
+        self.gaps.append(cluster.gaps)
+
+    def shape(self, cluster: Cluster, one: Array) -> tuple[Array, Array | None, float]:
+        """The latest θ/θ_b, and what may be missing of it: a field for each neighbour, and a constant.
+
+        A neighbour whose gap may yet close can mix with the slowest mode in any proportion.
+        """
+        slowest, neighbours = cluster.shapes[0] / cluster.amplitude, cluster.shapes[1:]
+        gaps = np.maximum(cluster.gaps, 1e-300)
+        closing = np.max(self.gaps[-3:], axis=0) - cluster.gaps
+        mixing = np.clip(closing / gaps - 0.5, 0, 1) + np.minimum(3 * cluster.residual / gaps, 1)
+        mixing = np.minimum(mixing, 1)
+        # A positive shape's bulk value is at least the reciprocal of its peak, wherever it lives.
+        peaks = np.abs(cluster.shapes * one).max(axis=1)
+        scales = mixing[: len(neighbours)] * np.maximum(2 / abs(cluster.amplitude), peaks[1:])
+        # If the last neighbour may mix, so may those beyond it.
+        unseen = max(mixing[-1] * (len(neighbours) == _NEIGHBOURS), 3 * cluster.residual / _WINDOW)
+        return slowest, scales[:, None] * neighbours, float(2 * unseen * peaks.max() ** 2)
+
+    def overtaking(self, gaps: Estimate) -> tuple[float, float]:
+        """How far the slowest rate falls as neighbours pass it in the limit, and the bar on that."""
+        if not gaps.uncertainty.any():
+            return 0.0, 0.0  # one mesh's own values
+        moved, now = np.abs(gaps.value - self.gaps[-1]), self.gaps[-1]
+        # Two modes that meet repel each other, by more than their gap's own bar shows.
+        repulsion = np.sqrt(gaps.uncertainty * moved) * moved / (moved + np.abs(gaps.value) + 1e-300)
+        # No neighbour gains more than a few times the error of a rate.
+        error = 10 * np.abs(np.array(self.rates[-3:]) / self.rates[-1] - 1).max()
+        lowest = np.maximum(gaps.value - gaps.uncertainty - repulsion, now - max(error, 1e-3))
+        if now[-1] < _WINDOW:  # the modes beyond the last may move as much as these do
+            lowest[-1] = min(lowest[-1], now[-1] - 2 * np.max(now - gaps.value))
+        fall = -min(np.maximum(gaps.value, lowest).min(), 0.0)
+        highest = min(np.maximum(gaps.value + gaps.uncertainty, lowest).min(), 0.0)
+        return fall, max(-min(lowest.min(), 0.0) - fall, highest + fall)
