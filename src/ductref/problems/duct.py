@@ -82,6 +82,14 @@ class Duct(Shaped):
     inlet_temperature: float = Field(1.0, ge=-1e9, le=1e9, description="with walls: θ at Z = 0")
 
     @model_validator(mode="after")
+    def _check_fluid(self) -> Self:
+        if self.flow_index != 1 and self.velocity != "slug" and (self.knudsen or math.isfinite(self.darcy)):
+            raise ValueError("a power law (flow_index) cannot be combined with knudsen or darcy")
+        if self.solid and self.knudsen:
+            raise ValueError("a solid cannot be combined with slip (knudsen)")
+        return self
+
+    @model_validator(mode="after")
     def _check_heating(self) -> Self:
         if self.walls == {} or len(self.walls or ()) > MAX_ENTRIES:
             raise ValueError(f"walls must give 1 to {MAX_ENTRIES} conditions")

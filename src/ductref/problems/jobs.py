@@ -12,6 +12,7 @@ from typing import Any
 from ductref.errors import InputError, SolverError
 from ductref.guest import own_numerics
 from ductref.problems.case import Case
+from ductref.problems.named_files import file_digest
 from ductref.results.result import Result, Solution
 from ductref.version import __version__
 
@@ -40,7 +41,7 @@ class Job:
         ignored = {name for other in case.engines.values() for name in other.options} - set(engine.options)
         declared = type(case).model_fields
         canonical: dict[str, Any] = {
-            name: _file_digest(value) if name in case.path_parameters else value
+            name: file_digest(value) if name in case.path_parameters else value
             for name, value in case.to_dict().items()
             if name != "tolerance" and name not in ignored and getattr(case, name) != declared[name].default
         }
@@ -91,11 +92,3 @@ def _thread_pools(modules: int) -> Any:
 @cache
 def _version(library: str) -> str:
     return str(getattr(sys.modules[library], "__version__", "unknown"))
-
-
-def _file_digest(path: str) -> str:
-    try:
-        with open(path, "rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
