@@ -1,40 +1,88 @@
-"""Half of the tube's axial section, in X and the distance from the wall, 1 − ζ."""
+"""Half of the tube's axial section, in X and the depth below the wetted face, 1 − ζ."""
 
 import math
+from collections.abc import Mapping
 
+from ductref.meshes.entrance import Entrance
 from ductref.meshes.orthogonal.blocks import Blocks, Side
 from ductref.meshes.orthogonal.grading import Axis, Focus
 from ductref.problems.tube import Tube
 
 # The temperature jumps at the inlet's corner. Its finer layers, left unresolved, then cost only h³.
-_INLET_POWER = 3.0
+_AXIAL_POWER = 3.0
 _WALL_POWER = 2.0
+_EDGE_POWER = 3.0  # where a condition changes along a straight wall, the flux can go as distance^−½
+_MEAN_POWER = 5.0  # a mean from X = 0 takes in the first cells
 # The coarsest mesh's cells: for each factor of e in the distance, and their size far from either.
-_INLET_WEIGHT = 2.2
+_AXIAL_WEIGHT = 2.2
 _WALL_WEIGHT = 0.7
 _CORE = 0.3
 DECAY = 14.0  # in lengths over which θ falls by e
 
 
 def _radiation_layer(case: Tube) -> float:
-    """The distance from a boundary, in radii, over which G and Θ⁴ can differ."""
+    """The distance from a boundary, in Dh, over which G and Θ⁴ can differ."""
     hottest = max(1.0, 1 + case.excess)
-    return 2 / math.sqrt(4 * hottest**3 * case.absorption + case.extinction + 1)
+    return 1 / math.sqrt(4 * hottest**3 * case.absorption + case.extinction + 1)
 
 
-def radial_axis(case: Tube) -> Axis:
-    first = min(case.stations)
-    if case.velocity == "slug":
-        thermal = 2 * math.sqrt(first)
-    else:
-        thermal = (4 * first / (3 + 1 / case.flow_index)) ** (1 / 3)  # Lévêque's
-    corner = 2 * first * case.peclet  # the station's own distance from the inlet
-    layer = min(thermal, corner, _radiation_layer(case), 0.5)
-    return Axis((0.0, 1.0), (Focus(0, layer, _WALL_POWER, _WALL_WEIGHT),), spacing=_CORE)
+def _averages(case: Tube) -> bool:
+    return case.wants("nu_mean") and not case.axial_conduction
 
 
-def axial_section(case: Tube, entry: float, end: float, decay: float, foci: tuple[Focus, ...] = ()) -> Blocks:
-    """`entry` is the shortest length that matters, and `decay` the longest over which θ falls by e."""
-    axial = Axis((0.0, end), (Focus(0, entry, _INLET_POWER, _INLET_WEIGHT), *foci), spacing=DECAY * decay)
+def entrance_of(case: Tube) -> Entrance | None:
+    if case.reynolds is None:
+        return None
+    return Entrance(case.round, case.reynolds, min(case.stations, default=math.inf) * case.peclet)
+
+
+def radial_axis(case: Tube, first: float) -> Axis:
+    """For stations as near as `first` to a change of the wall's condition. A solid lies at depths below 0."""
+    unit = case.half_width
+    thermal = math.sqrt(first) / unit
+    if case.velocity != "slug":
+        leveque = (first / unit**2 / (2 + case.round + 1 / case.flow_index)) ** (1 / 3)
+        thermal = min(thermal, leveque) if case.reynolds else leveque
+    corner = first * case.peclet / unit  # the station's own distance from the change
+    layer = min(thermal, corner, _radiation_layer(case) / unit, 0.5)
+    changes = case.upstream != "none" or math.isfinite(case.heated_length)
+    solid = case.wall_thickness / unit
+    sharp = (changes and not case.conjugate) or _averages(case)
+    foci = [Focus(0, layer, _EDGE_POWER if sharp else _WALL_POWER, _WALL_WEIGHT)]
+    if case.conjugate:
+        foci.append(Focus(-solid, min(solid, 1.0), _EDGE_POWER, _WALL_WEIGHT))
+    if (entrance := entrance_of(case)) and case.field_tolerance:
+        foci += entrance.foci[1]
+    if solid > 1:  # the core's spacing would be wasted on so thick a wall
+        return Axis((-solid, 0.0, 1.0), (*foci, Focus(1, 1.0, 1, 1 / _CORE)))
+    return Axis((-solid, 0.0, 1.0) if solid else (0.0, 1.0), tuple(foci), spacing=_CORE)
+
+
+def mode_axis(count: int) -> Axis:
+    """Nearly even rings for the waves of so many modes, finer at the wall, where their weights are set."""
+    return Axis((0.0, 1.0), (Focus(0, 0.3 / count, _WALL_POWER, _WALL_WEIGHT),), spacing=1 / (3 + count))
+
+
+def steady_cells(at: float, length: float, count: float) -> tuple[Focus, ...]:
+    """About `count` more cells within `length` of a place, and few beyond."""
+    return Focus(at, length, 1, 1.5 * count), Focus(at, 2 * length, 1, -1.5 * count)
+
+
+def axial_section(
+    case: Tube,
+    breaks: tuple[float, ...],
+    entries: Mapping[float, float],
+    across: Axis,
+    foci: tuple[Focus, ...],
+    spacing: float,
+) -> Blocks:
+    """`entries` gives, for each change of the wall's condition, the shortest length that matters there."""
+    power = _MEAN_POWER if _averages(case) else _AXIAL_POWER
+    own = [
+        Focus(at, entry, _AXIAL_POWER if at else power, _AXIAL_WEIGHT / math.sqrt(len(entries)))
+        for at, entry in entries.items()
+    ]
+    if (entrance := entrance_of(case)) and case.field_tolerance:
+        own += [Focus(0, f.scale / case.peclet, f.power, f.weight / 2) for f in entrance.foci[0]]
     walls = {"inlet": Side("left"), "outlet": Side("right"), "wall": Side("bottom")}
-    return Blocks((axial, radial_axis(case)), walls)
+    return Blocks((Axis(breaks, (*own, *foci), spacing), across), walls)

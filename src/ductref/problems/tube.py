@@ -32,7 +32,7 @@ class Tube(Case):
     """Entry of a tube or of plates: axial conduction, a solid wall, developing flow and P1 radiation."""
 
     engines: ClassVar[Mapping[str, Engine]] = {
-        "fv": Engine("ductref.solvers.tube.engine:solve", "finite volumes (FiPy)"),
+        "fv": Engine("ductref.solvers.tube.engine:solve", "finite volumes (FiPy)", revision=2),
         "bessel": Engine("ductref.reference.tube.bessel:solve", "exact, for slug flow", options=("terms",)),
         "gitt": Engine(
             "ductref.reference.tube.gitt:solve", "the coupled integral transform", options=("terms",)
@@ -185,6 +185,11 @@ class Tube(Case):
     @property
     def inlet_temperature(self) -> float:
         return 1.0 if self.heating == "temperature" else 0.0
+
+    @property
+    def conjugate(self) -> bool:
+        """Whether a solid wall carries heat along the tube. At Pe = ∞ it is only a resistance."""
+        return bool(self.wall_thickness and self.axial_conduction)
 
     @property
     def radiates(self) -> bool:

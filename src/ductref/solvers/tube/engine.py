@@ -1,102 +1,122 @@
 """Engine `fv` for the tube."""
 
 import gc
+import math
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ductref.errors import SolverError
-from ductref.problems.tube import FADED, LEAST_BULK, Tube
+from ductref.meshes.tube import entrance_of
+from ductref.problems.tube import Tube
+from ductref.results.fields import Array
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.refinement import Level, Samples, refine
-from ductref.solvers.accuracy.uncertainty import Estimate, propagate
-from ductref.solvers.tube import readings
+from ductref.solvers.accuracy.uncertainty import Estimate
+from ductref.solvers.flow.developing import develop
+from ductref.solvers.tube import developed, readings, stations
 from ductref.solvers.tube.equations import Equations
 from ductref.solvers.tube.far_field import Plan, plan
+from ductref.solvers.tube.fields import fields
+from ductref.solvers.tube.modes import series
 from ductref.solvers.tube.newton import State, solve_equations
 from ductref.solvers.tube.rings import velocity_error
 
 MAX_CELLS = {False: 300_000, True: 130_000}  # without and with radiation: each stays under 1 GB
+_MAX_DEVELOPING = 200_000
 _LARGE = 20_000
-_NUSSELT_FLOOR = 1e-3  # times the tolerance
-_THIRD_ORDER = 2e-4  # a tenth of the usual size of that term
 _PROFILE_POINTS = 60
-_UNIFORM = "the fluid's and the wall's temperatures differ by no more than round-off"
+_OF_FLOW = ("centreline_velocity", "fRe_local")
 
 
 def solve(case: Tube) -> Solution:
-    layout = plan(case)
+    layout, entrance = plan(case), entrance_of(case)
     state: State | None = None
 
     def solve_level(multiplier: int) -> Level:
         nonlocal state
-        equations = Equations(case, layout, multiplier)
+        flow = entrance and develop(entrance, multiplier, state and state.equations.developing)
+        equations = Equations(case, layout, multiplier, flow)
         if len(equations.volume) > _LARGE:
             gc.collect()  # FiPy's meshes refer to themselves, and the factors need their room
-        state = solve_equations(equations, 1e-4 * case.tolerance, state)
-        return _level(case, layout, state)
+        # Small differences from a uniform θ need every digit.
+        state = solve_equations(equations, 1e-4 * case.tolerance if layout.plain else 0.0, state)
+        return _level(state)
 
-    derive = partial(_quantities, case, layout)
-    return refine(solve_level, case.goal, derive=derive, max_cells=MAX_CELLS[case.radiates])
+    most = _MAX_DEVELOPING if entrance else MAX_CELLS[case.radiates]
+    solution = refine(solve_level, case.goal, derive=partial(_quantities, case, layout), max_cells=most)
+    if case.modes and (case.wants("decay_rates") or case.wants("mode_weights")):
+        modes = series(case, case.modes)
+        return solution.but(
+            quantities={**solution.quantities, **modes.quantities},
+            converged=solution.converged and modes.converged,
+            notes=(*solution.notes, *modes.notes),
+        )
+    return solution
 
 
-def _level(case: Tube, layout: Plan, state: State) -> Level:
-    values = readings.along(state, np.minimum(case.stations, layout.reach))
-    bulk, drive = values.pop("bulk_temperature"), values.pop("drive")
-    if not np.all(bulk > 0):
-        raise SolverError("the mesh does not resolve the decay of the temperature")
-    error = 3 * (state.error + layout.cut)
-    # Errors of third order from the two axes can cancel on a few meshes, and so go unseen.
-    hidden = _THIRD_ORDER / state.equations.grid.multiplier**3
-    with np.errstate(divide="ignore", invalid="ignore"):
-        rounding = 1e-14 / np.abs(drive)
-        noise = {name: (error + hidden + rounding) * np.abs(value) for name, value in values.items()}
-        for name in ("nu_convective", "nu_local"):
-            values[name] = np.where(10 * rounding < case.tolerance, values[name], np.nan)
-    # The logarithm is what is extrapolated: its error is in proportion to X.
-    values["log_bulk"] = np.log(bulk)
-    noise["log_bulk"] = error + hidden * np.abs(values["log_bulk"]) + 1e-12
-
-    x = np.geomspace(layout.start / 2, 1.5 * layout.reach, _PROFILE_POINTS)
-    profiles = {name: value for name, value in readings.along(state, x).items() if name != "drive"}
+def _level(state: State) -> Level:
+    equations = state.equations
+    case, flow = equations.case, equations.developing
+    values, noise = stations.measure(state) if case.stations else ({}, {})
+    if flow:
+        own, own_noise = flow.readings(np.array(case.stations) * case.peclet)
+        values, noise = values | own, noise | own_noise
+    for name, limit in (("fRe", developed.friction), ("nu_developed", developed.nusselt)):
+        if case.wants(name) and not _undefined(case, name):
+            values[name] = np.array(limit(equations))
+            noise[name] = 1e-10 * np.abs(values[name])
     return Level(
-        cells=len(state.equations.volume),
+        cells=max(len(equations.volume), flow.cells if flow else 0),
         values=values,
         noise=noise,
-        profiles={name: Samples("X", x, value) for name, value in profiles.items()},
+        profiles=_profiles(state),
         diagnostics={
             "energy_balance": readings.energy_balance(state),
-            "velocity_error": velocity_error(case, state.equations.rings),
-            "far_end": float(state.equations.grid.x[-1]),
-            "far_end_effect": layout.cut,
+            "velocity_error": velocity_error(case, equations.rings),
+            "far_end": float(equations.grid.x[-1]),
+            **({"far_start": float(equations.grid.x[0])} if case.upstream != "none" else {}),
+            "far_end_effect": equations.plan.cut,
             "factorisations": state.factorisations,
         },
-        fields=partial(readings.fields, state),
+        fields=partial(fields, state),
     )
 
 
+def _undefined(case: Tube, name: str) -> str | None:
+    if name == "fRe":
+        return "slug flow has no friction" if case.velocity == "slug" else None
+    return "the heating ends" if math.isfinite(case.heated_length) else None
+
+
 def _quantities(case: Tube, layout: Plan, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
-    stations = np.array(case.stations)
-    bulk = propagate(np.exp, found["log_bulk"])
-    # Beyond the mesh's reach, θ_b lies between 0 and its value there.
-    beyond = stations > layout.reach
-    with np.errstate(over="ignore"):
-        fall = layout.temperature(stations) / layout.temperature(np.minimum(stations, layout.reach))
-    value, bar = bulk.value * fall, bulk.uncertainty + beyond * bulk.value
-    derived = {"bulk_temperature": Estimate(value, bar, floor=LEAST_BULK * case.tolerance)}
-    faded = beyond | (value < LEAST_BULK)
-    for name in ("nu_convective", "nu_radiative", "nu_local"):
-        nusselt = found[name]
-        if name == "nu_radiative" and not (case.radiates and case.wall_emissivity):
-            derived[name] = Estimate.of(np.zeros_like(stations))
-            continue
-        reasons = [FADED] * bool(faded.any()) + [_UNIFORM] * bool(np.isnan(nusselt.value).any())
-        derived[name] = replace(
-            nusselt,
-            value=np.where(faded, np.nan, nusselt.value),
-            reason=", or ".join(reasons) or None,
-            floor=_NUSSELT_FLOOR * case.tolerance if name == "nu_radiative" else 0.0,
-        )
-    return derived
+    derived = {**found, **(stations.derive(case, layout, found) if case.stations else {})}
+    for name in ("fRe", "nu_developed"):
+        derived.setdefault(name, Estimate.of(np.nan, reason=_undefined(case, name)))
+    return {name: derived[name] for name in case.asked if name in derived}
+
+
+def _profiles(state: State) -> dict[str, Samples]:
+    equations = state.equations
+    case, x = equations.case, _positions(equations.plan)
+    found = readings.along(state, x)
+    if flow := equations.developing:
+        found |= flow.readings(x * case.peclet)[0]
+    drive, spread = np.abs(found["drive"]), np.abs(found["spread"])
+    lost = (drive < 0.02 * spread) | (spread < 1e-6 * np.abs(found["size"]).max())
+    for name in stations.NUSSELTS if not equations.plan.plain else ():
+        found[name] = np.where(lost & (found[name] != 0), np.nan, found[name])
+    names = ["bulk_temperature", *stations.NUSSELTS, *_OF_FLOW * bool(flow)]
+    names += ["wall_temperature", "wall_flux"] * (bool(case.extras) or case.wants("wall_flux"))
+    return {name: Samples("X", x, found[name]) for name in names}
+
+
+def _positions(layout: Plan) -> Array:
+    """Closer together toward each change of the wall's condition, on either side."""
+    axis = layout.family.axes[0]
+    first, last = layout.extent
+    if len(axis.breaks) == 2:
+        return np.geomspace(min(layout.entries[0.0], last) / 2, last, _PROFILE_POINTS)
+    x = np.unique([*axis.nodes(4), first, last])
+    clear = np.all([np.abs(x - c) > entry / 20 for c, entry in layout.entries.items()], axis=0)
+    return x[clear & (x >= first) & (x <= last)]

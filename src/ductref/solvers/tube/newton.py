@@ -12,6 +12,7 @@ from ductref.solvers.tube.equations import Equations
 
 _MOST_FACTORISATIONS = 25
 _LEAST_STRIDE = 1 / 64
+LEAST_SIZE = 1e-12  # of the largest: a cross-section's size counts as no less
 _ROUND_OFF = 1e-6  # a relative change this small that has stopped falling is round-off
 
 
@@ -21,6 +22,8 @@ class State:
     unknowns: Array
     error: float  # the last change, relative to the field's size in its cross-section
     factorisations: int
+    # The next change, too small to be added. It keeps the digits of small differences between cells.
+    remainder: Array | float = 0.0
 
 
 def solve_equations(equations: Equations, accuracy: float, coarse: State | None = None) -> State:
@@ -61,14 +64,16 @@ def _newton(equations: Equations, unknowns: Array, excess: float, accuracy: floa
             if change > 0.3 and equations.case.radiates:
                 break
         if nearly or np.isnan(size) or not equations.case.radiates:
-            return State(equations, unknowns, max(size, change) if size == size else np.inf, count)
+            error = max(size, change) if size == size else np.inf
+            return State(equations, unknowns, error, count, -step)
         del solve  # or two sets of factors would be held at once
     return State(equations, unknowns, np.inf, count)
 
 
 def _relative(equations: Equations, step: Array, unknowns: Array) -> float:
     change, size = (np.abs(a).reshape(equations.shape).max(axis=2) for a in (step, unknowns))
-    return float(np.max(change / np.maximum(size, 1e-300)))
+    least = 1e-300 if equations.case.radiates else max(LEAST_SIZE * size.max(), 1e-300)
+    return float(np.max(change / np.maximum(size, least)))
 
 
 def _carried(coarse: State, fine: Equations) -> Array:

@@ -1,4 +1,4 @@
-"""u ∂/∂X − ∆ in FiPy's finite volumes, for a field that is its envelope times the unknowns.
+"""u·∇ − ∆ in FiPy's finite volumes, for a field that is its envelope times the unknowns.
 
 A planar mesh with coefficients weighted by ζ stands for the axisymmetric one. Cells hold the field's
 means; values and gradients on faces come from the unknowns. The scheme thus conserves heat, and is
@@ -11,10 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from ductref.meshes.orthogonal.blocks import BlockMesh
-from ductref.results.fields import Array
+from ductref.problems.tube import Tube
+from ductref.results.fields import Array, Indices
 from ductref.solvers.fv.conductances import Conductances
 from ductref.solvers.fv.fipy_terms import FipyMesh, assemble, diffusion_matrix, fipy, variable
-from ductref.solvers.tube.far_field import Envelope
+from ductref.solvers.tube.envelope import Envelope
+from ductref.solvers.tube.rings import Rings
 
 
 @dataclass(frozen=True)
@@ -24,46 +26,71 @@ class Transport:
     means: Array  # the envelope's, by cell
     diffusion: Conductances
     convection: sparse.csr_array
-    matrix: sparse.csr_array  # both together
+
+    @property
+    def matrix(self) -> sparse.csr_array:
+        return self.diffusion.matrix + self.convection
 
     def outflow(self, unknowns: Array) -> Array:
         return self.diffusion.outflow(unknowns) + self.convection @ unknowns
 
 
 class Operators:
-    def __init__(self, grid: BlockMesh, area: Array, axial_conduction: float) -> None:
-        self._grid, self._axial_conduction = grid, axial_conduction
-        self._mesh = mesh = FipyMesh(grid.points, grid.quads).mesh
+    def __init__(self, case: Tube, grid: BlockMesh, section: Rings) -> None:
+        self._case, self._grid, self._rings = case, grid, section
+        self._mesh = mesh = FipyMesh(grid.points, grid.quads, diffusion_only=True).mesh
         column, ring = np.divmod(np.asarray(mesh.faceVertexIDs), len(grid.y))
-        self._column = column.min(axis=0)
+        self._column, self._ring = column.min(axis=0), ring.min(axis=0)
         self._across = column[0] == column[1]  # the faces that the flow crosses
-        self._radius = 1 - grid.y[ring].mean(axis=0)
-        self._diffusions: dict[Envelope, sparse.csr_array] = {}
+        self._networks: dict[Envelope, Conductances] = {}
+        layers = sparse.eye_array(grid.shape[1])
+        changes = grid.family.axes[0].break_nodes(grid.multiplier)[1:-1]
+        self._net = sparse.kron(_net_outflow(grid.shape[0]), layers, format="csr")
+        self._to_faces = sparse.kron(_downstream_faces(grid.x, changes), layers, format="csr")
 
-        flow = fipy.FaceVariable(mesh=mesh, rank=1, value=[self._radius * self._across, 0 * self._radius])
-        upwind = assemble(fipy.UpwindConvectionTerm(coeff=flow), variable(mesh))[0]
-        outlet = np.zeros(grid.shape)
-        outlet[-1] = area  # FiPy lets nothing through an unconstrained face
-        self._upwind = upwind + sparse.diags_array(outlet.ravel())
-        self._to_faces = sparse.kron(_downstream_faces(grid.x), sparse.eye_array(len(area)), format="csr")
-
-    def transport(self, envelope: Envelope, velocity: Array) -> Transport:
-        x, means = self._grid.x, envelope.means(self._grid.x)
-        if envelope not in self._diffusions:
-            axial = self._axial_conduction * envelope(x)[self._column]
-            radial = 4 * np.append(means, 0)[self._column]
-            coefficient = self._radius * np.where(self._across, axial, radial)
-            faces = fipy.FaceVariable(mesh=self._mesh, value=coefficient)
-            self._diffusions[envelope] = diffusion_matrix(self._mesh, faces)
-        diffusion = self._diffusions[envelope]
+    def transport(self, envelope: Envelope, flow: Array) -> Transport:
+        """`flow` passes each ring at each node along X."""
+        x, section = self._grid.x, self._rings
+        means = envelope.means(x)
         # Conduction down the envelope's own slope acts as one more velocity.
-        speed = np.outer(envelope(x[1:]), velocity) + self._axial_conduction * envelope.fall(x[1:])[:, None]
-        convection = self._upwind @ sparse.diags_array(speed.ravel()) @ self._to_faces
-        network = Conductances(diffusion, (), diffusion.shape[0])
-        return Transport(np.repeat(means, len(velocity)), network, convection, convection - diffusion)
+        conducted = self._case.axial_conduction * section.conductivity * section.area
+        speed = envelope(x[1:])[:, None] * flow[1:] + np.outer(envelope.fall(x[1:]), conducted)
+        convection = self._net @ sparse.diags_array(speed.ravel()) @ self._to_faces
+        if (inward := -np.cumsum(np.diff(flow, axis=0), axis=1)).any():
+            inward[:, -1] = 0
+            convection += self._sideways(means[:, None] * inward)
+        return Transport(np.repeat(means, len(section.area)), self._diffusion(envelope), convection)
+
+    def _diffusion(self, envelope: Envelope) -> Conductances:
+        if envelope not in self._networks:
+            x, section = self._grid.x, self._rings
+            along = np.append(section.conductivity * section.area / np.diff(section.nodes), 0)
+            axial = self._case.axial_conduction * envelope(x)[self._column] * along[self._ring]
+            radial = np.append(envelope.means(x), 0)[self._column] * section.links[self._ring]
+            coefficient = np.where(self._across, axial, radial / self._case.half_width**2)
+            term = diffusion_matrix(self._mesh, fipy.FaceVariable(mesh=self._mesh, value=coefficient))
+            term.eliminate_zeros()
+            self._networks[envelope] = Conductances(term, (), term.shape[0])
+        return self._networks[envelope]
+
+    def _sideways(self, inward: Array) -> sparse.csr_array:
+        """Central differences serve across the flow, where the cells are thin."""
+        width, columns = np.diff(self._grid.y), sparse.eye_array(len(inward))
+        ahead = width[:-1] / (width[:-1] + width[1:])
+        to_faces = sparse.diags_array([np.append(1 - ahead, 1), ahead], offsets=[0, 1])
+        net = sparse.kron(columns, _net_outflow(len(width)), format="csr")
+        return net @ sparse.diags_array(inward.ravel()) @ sparse.kron(columns, to_faces, format="csr")
 
 
-def _downstream_faces(nodes: Array) -> sparse.sparray:
+def _net_outflow(count: int) -> sparse.csr_array:
+    """From what passes the face after each cell of a row, to what each cell loses."""
+    mesh = fipy.Grid1D(nx=count)
+    upwind = assemble(fipy.UpwindConvectionTerm(coeff=(1.0,)), variable(mesh))[0]
+    # FiPy lets nothing through an unconstrained face.
+    return upwind + sparse.csr_array(([1.0], ([count - 1], [count - 1])), upwind.shape)
+
+
+def _downstream_faces(nodes: Array, changes: Indices) -> sparse.sparray:
     """From cells to the face after each, by the parabola with the means of that cell and its neighbours.
 
     FiPy's upwind term alone is of first order, and its central one oscillates at high Pe.
@@ -74,4 +101,7 @@ def _downstream_faces(nodes: Array) -> sparse.sparray:
     behind = own * after / ((before + own) * (before + own + after))
     # The first cell has no neighbour upstream, and the unknowns are level at the outlet.
     ahead, behind = np.pad(ahead, 1), np.pad(behind, 1)
+    # No parabola spans a change of the wall's condition, which at Pe = ∞ must not be felt upstream.
+    for beside in (changes - 1, changes):
+        ahead[beside] = behind[beside] = 0
     return sparse.diags_array([-behind[1:], 1 + behind - ahead, ahead[:-1]], offsets=[-1, 0, 1])
