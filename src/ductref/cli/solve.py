@@ -19,7 +19,9 @@ def solve(
     engine: EngineName = None,
     out: Annotated[
         list[Path] | None,
-        typer.Option(help="Write fields (.vtu, .csv, .nc, .zarr) or a picture (.png, .pdf, .svg); repeatable."),
+        typer.Option(
+            help="Write fields (.vtu, .csv, .nc, .zarr) or a picture (.png, .pdf, .svg); repeatable."
+        ),
     ] = None,
     store: OptionalStore = None,
     as_json: AsJson = False,

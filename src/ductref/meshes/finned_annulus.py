@@ -3,11 +3,14 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from ductref.meshes.drawings import Drawing, block_drawing
 from ductref.meshes.orthogonal.blocks import Blocks, Side
 from ductref.meshes.orthogonal.grading import Axis, Focus
 from ductref.meshes.triangles.triangulation import Triangulation, from_blocks
 from ductref.problems.finned_annulus import FinnedAnnulus
+from ductref.results.fields import boxes_around
 
 # The solution goes as √distance at the tip. Power 2 would leave an error of h², with a logarithm.
 TIP_POWER = 3.0
@@ -21,7 +24,9 @@ def _log_lengths(case: FinnedAnnulus) -> tuple[float, float]:
 
 def half_sector(case: FinnedAnnulus) -> Blocks:
     """Blocks in (ln r, θ), with the origin at the fin's tip, graded for a second-order scheme."""
-    return _blocks(case, TIP_POWER if case.fin_height < 1 else 1.5, 0.5)
+    blocks = _blocks(case, TIP_POWER if case.fin_height < 1 else 1.5, 0.5)
+    tips = np.array([[case.radius_ratio + case.fin_length, 0.0]])[: int(0 < case.fin_height < 1)]
+    return replace(blocks, singular=tuple(boxes_around(tips, case.hydraulic_diameter)))
 
 
 def half_sector_triangles(case: FinnedAnnulus) -> Triangulation:

@@ -1,24 +1,24 @@
 """Solution fields on a mesh, in the one form that is stored, drawn and sampled."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ductref.results.charts import Conformal
+from ductref.results.charts import Sampled as Sampled
 from ductref.results.rows import rows_of
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Box = tuple[float, float, float, float]  # x from, x to, y from, y to
+# By field: the coefficients of a field whose magnitude adds to its error, or None; and a constant that does.
+Noise = Mapping[str, tuple[Array | None, Array | float]]
 
-
-class Sampled(NamedTuple):
-    """One field at n points. Each array has a first axis more if the field has a row a station or mode."""
-
-    value: Array  # (n,); NaN outside the domain
-    error: Array  # absolute, and it holds at every point; NaN where none is claimed
-    gradient: Array | None = None  # (n, 2)
+SINGULAR_REACH = 0.01  # of the box around a singular corner, each way, over the hydraulic diameter
+_BATCH = 20_000  # points, whose arrays then stay in the processor's cache
 
 
 class Interpolant(Protocol):
@@ -47,8 +47,43 @@ class Fields:
     interpolant: Interpolant | None = None
     # On each axis of a grid, the places across which a field need not be smooth: those between blocks.
     seams: tuple[Sequence[float], Sequence[float]] = ((), ())
-    # Boxes (x from, x to, y from, y to) around singular places, which `field_tolerance` leaves out.
-    singular: Sequence[tuple[float, float, float, float]] = ()
+    singular: Sequence[Box] = ()  # around singular places, which `field_tolerance` leaves out
+    # If the nodes are the product of two axes in a chart, those three. `seams` then lie on these axes.
+    charted: tuple[Conformal, Array, Array] | None = None
+    # The interpolant's coordinates are (point − origin)/scale.
+    origin: tuple[float, float] = (0.0, 0.0)
+    scale: float = 1.0
+    pitch: float = 0.0  # if any, the mirrored section is one cell of a lattice, with the next at (pitch, 0)
+
+    def placed(self, origin: Sequence[float] | Array, scale: float) -> "Fields":
+        """The same fields with each point moved to origin + scale × point."""
+        if scale == 1 and not np.any(origin):
+            return self
+        x, y = (float(k) for k in np.add(origin, scale * np.array(self.origin)))
+        boxes = np.repeat(origin, 2) + scale * np.reshape(self.singular, (-1, 4))
+        grid = self.grid
+        if grid is not None and not self.polar:
+            grid = origin[0] + scale * grid[0], origin[1] + scale * grid[1]
+        elif grid is not None:
+            grid = None if np.any(origin) else (scale * grid[0], grid[1])
+        return replace(
+            self,
+            points=np.add(origin, scale * self.points),
+            grid=grid,
+            polar=self.polar and grid is not None,
+            singular=[tuple(box) for box in boxes.tolist()],
+            origin=(x, y),
+            scale=self.scale * scale,
+            pitch=self.pitch * scale,
+        )
+
+    def in_singular(self, patches: Array) -> np.ndarray:
+        """Which of the `patches`, shaped (n, corners, 2), lie wholly in one singular box."""
+        (left, bottom), (right, top) = patches.min(axis=1).T, patches.max(axis=1).T
+        inside = np.zeros(len(patches), dtype=bool)
+        for box in self.singular:
+            inside |= (left >= box[0]) & (right <= box[1]) & (bottom >= box[2]) & (top <= box[3])
+        return inside
 
     def columns(self, case: Mapping[str, Any]) -> dict[str, Array]:
         """Each field and its error as named arrays of nodal values, one for each station or mode."""
@@ -58,6 +93,33 @@ class Fields:
             labels = [name] if rows.ndim == 1 else [f"{name}_at_{place!r}" for place in places]
             found |= dict(zip(labels, np.atleast_2d(rows), strict=True))
         return found
+
+
+def boxes_around(tips: Array, diameter: Array | float) -> list[Box]:
+    """The singular boxes of these (n, 2) corners."""
+    reach = SINGULAR_REACH * np.reshape(diameter, (-1, 1)) * [-1, 1, -1, 1]
+    return [tuple(box) for box in (np.repeat(tips, 2, axis=1) + reach).tolist()]
+
+
+def with_noise(
+    values: Mapping[str, Array], noise: Noise | None, at_nodes: Callable[[Array], Array]
+) -> dict[str, Array]:
+    """The errors that `noise` gives the nodal `values`."""
+    return {
+        name: (0 * values[name] if field is None else np.abs(at_nodes(field))) + np.array(constant)[..., None]
+        for name, (field, constant) in (noise or {}).items()
+        if name in values
+    }
+
+
+def in_batches(evaluate: Callable[[Array], dict[str, Sampled]], points: Array) -> dict[str, Sampled]:
+    batches = [evaluate(some) for some in np.array_split(points, 1 + len(points) // _BATCH)]
+    found = {}
+    for name in batches[0]:
+        values, errors, slopes = zip(*(batch[name] for batch in batches), strict=True)
+        slope = None if slopes[0] is None else np.concatenate(slopes, axis=-2)
+        found[name] = Sampled(np.concatenate(values, axis=-1), np.concatenate(errors, axis=-1), slope)
+    return found
 
 
 def grid_cells(first: int, second: int) -> Indices:
@@ -74,12 +136,16 @@ def grid_fields(
     coordinates: tuple[str, str] = ("x", "y"),
     polar: bool = False,
     mirrors: int = 0,
+    seams: tuple[Sequence[float], Sequence[float]] = ((), ()),
+    singular: Sequence[Box] = (),
 ) -> Fields:
     """Fields on the product of two rising axes, from values at its nodes."""
     a, b = (axis.ravel() for axis in np.meshgrid(first, second, indexing="ij"))
     points = np.column_stack([a * np.cos(b), a * np.sin(b)] if polar else [a, b])
     cells = grid_cells(len(first), len(second))
-    return Fields(points, cells, values, {}, coordinates, (first, second), polar, mirrors)
+    return Fields(
+        points, cells, values, {}, coordinates, (first, second), polar, mirrors, None, seams, singular
+    )
 
 
 def cell_blocks(cells: Indices) -> list[tuple[str, Indices]]:

@@ -31,8 +31,13 @@ class GridInterpolant:
             assert fields.grid is not None
             (first, second), seams = fields.grid, fields.seams
             if fields.polar:
-                chart, first = Conformal(0.0), np.log(first)
+                chart, first = Conformal(0.0), np.log(np.maximum(first / fields.scale, 1e-30))
                 seams = (np.log(seams[0]).tolist(), seams[1])
+            else:
+                first, second = (
+                    (first - fields.origin[0]) / fields.scale,
+                    (second - fields.origin[1]) / fields.scale,
+                )
         axes = IndexAxis.of(first, seams[0]), IndexAxis.of(second, seams[1])
         return cls(axes, fields.values, fields.errors, chart)
 

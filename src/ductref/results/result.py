@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self, cast
 
 from ductref.errors import InputError, unknown
+from ductref.guest import own_numerics
 from ductref.results.rows import rows_of
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Profile:
-    """Values along a wall or an axis. They carry uncertainties, but are not held to the tolerance."""
+    """Values along a wall or an axis. They carry uncertainties, and only `field_tolerance` holds them."""
 
     coordinate: str
     position: Sequence[float]
@@ -65,17 +66,21 @@ class Profile:
 class _Deferred:
     """An attribute that may be given as a function, which is called when the attribute is first read."""
 
+    def __init__(self, empty: Any = lambda: None) -> None:
+        self._empty = empty
+
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
     def __set__(self, instance: object, value: Any) -> None:
-        vars(instance)[self._name] = None if value is self else value
+        vars(instance)[self._name] = self._empty() if value is self else value
 
     def __get__(self, instance: object, owner: type) -> Any:
         if instance is None:
             return self
         if callable(value := vars(instance)[self._name]):
-            value = vars(instance)[self._name] = value()
+            with own_numerics():
+                value = vars(instance)[self._name] = value()
         return value
 
 
@@ -85,7 +90,7 @@ class Solution:
 
     quantities: Mapping[str, Quantity]
     converged: bool
-    profiles: Mapping[str, Profile] = field(default_factory=dict)
+    profiles: Mapping[str, Profile] = field(default=cast(Mapping[str, Profile], _Deferred(dict)))
     diagnostics: Mapping[str, Any] = field(default_factory=dict)  # plain JSON: balances, counts, names
     notes: Sequence[str] = ()  # what the reader must know to use the numbers
     # One entry a mesh or truncation: {"cells" or "terms": count, "values": {name: numbers}}.
@@ -93,11 +98,11 @@ class Solution:
     fields: "Fields | None" = field(default=cast(None, _Deferred()), repr=False)
 
     def but(self, **changes: Any) -> Self:
-        """As `dataclasses.replace`, which would make fields that are still deferred."""
+        """As `dataclasses.replace`, which would make fields and profiles that are still deferred."""
         return type(self)(**vars(self) | changes)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"fields": self.fields}
+        return vars(self) | {"fields": self.fields, "profiles": self.profiles}
 
 
 @dataclass(frozen=True, kw_only=True)

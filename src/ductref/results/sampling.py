@@ -9,13 +9,16 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ductref.errors import InputError
+from ductref.guest import own_numerics
 from ductref.results.fields import Array, Fields, Indices, Sampled, triangles
 
 _EDGE = 1e-9  # how far outside a grid, over its largest coordinate, still counts as on it
 _CHORD = 0.1  # how far outside a triangle, over its height: curved walls bulge past their chords
+_FARTHEST = 1e100
 _MOST_CANDIDATES = 4096
 
 
+@own_numerics()
 def sample(
     fields: Fields,
     points: ArrayLike,
@@ -33,8 +36,10 @@ def sample(
         axes = ", ".join(fields.coordinates)
         raise InputError(f"points must be pairs ({axes}), in an array of shape (n, 2), not {given.shape}")
     pairs = given[..., :2].reshape(-1, 2)
-    finite = np.isfinite(pairs).all(axis=1)
-    folded, turn = _folded(np.where(finite[:, None], pairs, 0.0), fields.mirrors)
+    finite = (np.abs(pairs) < _FARTHEST).all(axis=1)
+    folded, turn = _folded(np.where(finite[:, None], pairs, 0.0), fields.mirrors, fields.pitch)
+    if fields.interpolant is not None:
+        folded, turn = (folded - fields.origin) / fields.scale, turn / fields.scale
     found = (fields.interpolant or _Linear(fields)).at(folded, names or list(fields.values), gradient, slack)
 
     def shaped(values: Array) -> Array:
@@ -68,7 +73,7 @@ class _Linear:
 def interpolation(fields: Fields, points: Array, slack: float = _EDGE) -> tuple[sparse.csr_array, np.ndarray]:
     """The matrix from nodal values to `points`, and which of these lie in the domain."""
     finite = np.isfinite(points.sum(axis=1))
-    points = _folded(np.where(finite[:, None], points, 0.0), fields.mirrors)[0]
+    points = _folded(np.where(finite[:, None], points, 0.0), fields.mirrors, fields.pitch)[0]
     on_grid = fields.grid is not None
     nodes, weights, inside = _on_grid(fields, points, slack) if on_grid else _on_triangles(fields, points)
     starts = np.arange(len(points) + 1) * nodes.shape[1]
@@ -76,10 +81,16 @@ def interpolation(fields: Fields, points: Array, slack: float = _EDGE) -> tuple[
     return sparse.csr_array((weights.ravel(), nodes.ravel(), starts), shape), inside & finite
 
 
-def _folded(points: Array, mirrors: int) -> tuple[Array, Array]:
+def _folded(points: Array, mirrors: int, pitch: float = 0.0) -> tuple[Array, Array]:
     """The points' images in the first wedge, and the derivative of each image by its point."""
     if not mirrors:
         return points, np.eye(2)
+    if pitch:
+        basis = pitch * np.array([[1, 0], [np.cos(2 * np.pi / mirrors), np.sin(2 * np.pi / mirrors)]])
+        near, first = _folded(points - np.round(points @ np.linalg.inv(basis)) @ basis, mirrors)
+        side = np.where(near[:, :1] > pitch / 2, [-1, 1], [1, 1])
+        within, second = _folded(near * side + pitch * (side < 0), mirrors)
+        return within, second @ (side[:, :, None] * first)
     wedge, angle = np.pi / mirrors, np.arctan2(points[:, 1], points[:, 0])
     within = (angle + wedge) % (2 * wedge) - wedge
     cosine, sine, side = np.cos(within - angle), np.sin(within - angle), np.where(within < 0, -1, 1)
@@ -118,7 +129,7 @@ def _on_triangles(fields: Fields, points: Array) -> tuple[Indices, Array, np.nda
     while len(searching) and count <= min(_MOST_CANDIDATES, 4 * len(cells)):
         for batch in np.array_split(searching, 1 + len(searching) * count // 500_000):
             near = tree.query(points[batch], min(count, len(cells)))[1].reshape(len(batch), -1)
-            shares = barycentric(corners[near], points[batch, None])
+            shares = _barycentric(corners[near], points[batch, None])
             pick = (np.arange(len(batch)), shares.min(axis=2).argmax(axis=1))
             best[batch], weights[batch] = near[pick], shares[pick]
         searching = searching[weights[searching].min(axis=1) < (-_EDGE if count < 64 else -_CHORD)]
@@ -126,7 +137,7 @@ def _on_triangles(fields: Fields, points: Array) -> tuple[Indices, Array, np.nda
     return cells[best], weights, weights.min(axis=1) >= -_CHORD
 
 
-def barycentric(corners: Array, points: Array) -> Array:
+def _barycentric(corners: Array, points: Array) -> Array:
     spokes = corners - points[..., None, :]
     a, b = np.roll(spokes, -1, axis=-2), np.roll(spokes, -2, axis=-2)
     areas = a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

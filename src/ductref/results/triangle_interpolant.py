@@ -46,7 +46,9 @@ class TriangleInterpolant:
         """The corners of the pieces, and the largest error in each."""
         corners = self.cells.points[self.cells.corners]
         shares = steps(self.splits) / self.splits
-        places = (shares if self.powers is None else graded(shares, self.powers[self.cells.corners])) @ corners
+        places = (
+            shares if self.powers is None else graded(shares, self.powers[self.cells.corners])
+        ) @ corners
         places = places[:, pattern(self.splits)].reshape(-1, 3, 2)
         return self.chart.to_plane(places) if self.chart else places, np.atleast_2d(self.errors[name]).max(0)
 

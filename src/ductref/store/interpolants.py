@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields as members
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,9 +56,13 @@ def encode(fields: Fields, rows: Mapping[str, tuple[str, ...]]) -> Arrays:
     return {NAME: (np.zeros((), np.int32), (), labels)} | {f"{NAME}_{k}": x for k, x in arrays.items()}
 
 
-def decode(group: Any, fields: Fields) -> Interpolant:
+def decode(group: Any, fields: Fields) -> Fields:
     labels = group[NAME].attrs
+    own = _interpolant(group, labels, fields)
+    return replace(fields, interpolant=own, origin=tuple(labels["origin"]), scale=labels["scale"])
 
+
+def _interpolant(group: Any, labels: Mapping[str, Any], fields: Fields) -> Interpolant:
     def read(name: str, otherwise: Any = None) -> Any:
         if (key := f"{NAME}_{name}") not in group:
             return otherwise
@@ -77,4 +82,6 @@ def decode(group: Any, fields: Fields) -> Interpolant:
     bends = () if (bent := read("bent")) is None else (bent, read("bends"))
     cells = CurvedTriangles(read("points"), read("triangles"), *bends)
     assert not isinstance(chart, Layers)
-    return TriangleInterpolant(cells, labels["degree"], values, errors, labels["splits"], read("powers"), chart)
+    return TriangleInterpolant(
+        cells, labels["degree"], values, errors, labels["splits"], read("powers"), chart
+    )

@@ -8,26 +8,28 @@ from typing import TYPE_CHECKING, Any
 
 from ductref.errors import InputError
 from ductref.results.result import Result
+from ductref.results.rows import rows_of
 
 if TYPE_CHECKING:
     from ductref.results.fields import Fields
 
-FORMAT = 1
+FORMAT = 1  # of a store's folders and files
+CASE_FORMAT = 2  # of a case with an interpolant, whose errors would not cover a linear reading
 ROOT = "zarr.json"
 Arrays = dict[str, tuple[Any, tuple[str, ...], dict[str, Any]]]  # name: (values, dimensions, attributes)
 _LEVEL = 1  # of compression
 _RECORD = [member.name for member in members(Result) if member.name != "fields"]
 
 
-def check_format(found: object, what: object) -> None:
-    if found != FORMAT:
-        raise InputError(f"{what} has format {found!r}, and this ductref reads format {FORMAT}: upgrade it")
+def check_format(found: object, what: object, newest: int = FORMAT) -> None:
+    if found not in range(1, newest + 1):
+        raise InputError(f"{what} has format {found!r}, and this ductref reads format {newest}: upgrade it")
 
 
 def encode(result: Result) -> dict[str, bytes]:
     attributes = {"Conventions": "CF-1.11 UGRID-1.0", **result.to_dict()}
-    stations = result.case.get("stations")
-    return group(attributes, {} if result.fields is None else _arrays(result.fields, stations))
+    arrays = {} if result.fields is None else _arrays(result.fields, result.case)
+    return group(attributes | ({"ductref_format": CASE_FORMAT} if "interpolant" in arrays else {}), arrays)
 
 
 def group(attributes: Mapping[str, Any], arrays: Arrays) -> dict[str, bytes]:
@@ -87,8 +89,10 @@ def memory_store(keys: Mapping[str, bytes]) -> Any:
     return zarr.storage.MemoryStore({key: cpu.Buffer.from_bytes(data) for key, data in keys.items()})
 
 
-def _arrays(fields: "Fields", stations: Any) -> Arrays:
+def _arrays(fields: "Fields", case: Mapping[str, Any]) -> Arrays:
     import numpy as np
+
+    from ductref.store import interpolants
 
     topology = {
         "cf_role": "mesh_topology",
@@ -101,11 +105,14 @@ def _arrays(fields: "Fields", stations: Any) -> Arrays:
         "mirrors": fields.mirrors,
         "polar": int(fields.polar),
     }
+    topology |= {"pitch": float(fields.pitch)} if fields.pitch else {}
     connectivity = {"cf_role": "face_node_connectivity", "start_index": 0, "_FillValue": -1}
     arrays: Arrays = {
         "mesh": (np.zeros((), dtype=np.int32), (), topology),
         "face_nodes": (fields.cells.astype(np.int32), ("face", "corner"), connectivity),
     }
+    if len(fields.singular):
+        arrays["singular"] = (np.array(fields.singular, dtype=float), ("box", "box_side"), {})
     for axis, letter in enumerate("xy"):
         arrays[f"node_{letter}"] = (
             fields.points[:, axis],
@@ -115,21 +122,24 @@ def _arrays(fields: "Fields", stations: Any) -> Arrays:
         if fields.grid is not None:
             arrays[f"grid_{axis}"] = (fields.grid[axis], (f"grid_{axis}",), {})
     at_nodes = {"mesh": "mesh", "location": "node"}
+    rows: dict[str, tuple[str, ...]] = {}
     for name, values in fields.values.items():
-        dimensions = ("station", "node")[-values.ndim :]
+        along, places = rows_of(case, name)
+        rows[name] = (along,) * (values.ndim - 1)
+        dimensions = (*rows[name], "node")
         arrays[name] = (values, dimensions, at_nodes)
         if name in fields.errors:
             labels = at_nodes | {"long_name": f"estimated absolute error of {name}"}
-            arrays[f"{name}_error"] = (fields.errors[name].astype(np.float32), dimensions, labels)
-        if values.ndim == 2 and stations is not None:
-            arrays["station"] = (np.array(stations, dtype=float), ("station",), {})
-    return arrays
+            arrays[f"{name}_error"] = (interpolants.short(fields.errors[name]), dimensions, labels)
+        if values.ndim == 2 and places:
+            arrays[along] = (np.array(places, dtype=np.int32 if along == "mode" else float), (along,), {})
+    return arrays | interpolants.encode(fields, rows)
 
 
 def decode(keys: Mapping[str, bytes]) -> Result:
     """Given the root's metadata alone, the result has no fields, and Zarr is not imported."""
     attributes = json.loads(keys[ROOT])["attributes"]
-    check_format(attributes.get("ductref_format"), "a stored case")
+    check_format(attributes.get("ductref_format"), "a stored case", CASE_FORMAT)
     fields = _fields(keys) if f"mesh/{ROOT}" in keys else None
     return Result.from_dict({name: attributes[name] for name in _RECORD}, fields)
 
@@ -139,11 +149,12 @@ def _fields(keys: Mapping[str, bytes]) -> "Fields":
     import zarr
 
     from ductref.results.fields import Fields
+    from ductref.store import interpolants
 
     group: Any = zarr.open_group(memory_store(keys), mode="r")
     topology = group["mesh"].attrs
     names = topology["field_names"].split()
-    return Fields(
+    fields = Fields(
         points=np.column_stack([group["node_x"][:], group["node_y"][:]]),
         cells=group["face_nodes"][:].astype(np.int64),
         values={name: group[name][:] for name in names},
@@ -152,4 +163,7 @@ def _fields(keys: Mapping[str, bytes]) -> "Fields":
         grid=(group["grid_0"][:], group["grid_1"][:]) if "grid_0" in group else None,
         polar=bool(topology["polar"]),
         mirrors=topology["mirrors"],
+        singular=[tuple(box) for box in group["singular"][:].tolist()] if "singular" in group else (),
+        pitch=topology.get("pitch", 0.0),
     )
+    return interpolants.decode(group, fields) if interpolants.NAME in group else fields

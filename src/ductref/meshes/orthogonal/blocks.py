@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ductref.meshes.gmsh_session import gmsh_model
 from ductref.meshes.orthogonal.charts import Chart
 from ductref.meshes.orthogonal.grading import Axis
-from ductref.results.fields import Array, Fields, Indices, grid_fields
+from ductref.results.fields import Array, Fields, Box, Indices, grid_fields
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class Blocks:
     log_radius: float | None = None
     mirrors: int = 0  # as in Fields
     offset: float = 0.0  # as in Chart
+    singular: tuple[Box, ...] = ()  # as in Fields
 
     @property
     def chart(self) -> Chart | None:
@@ -56,6 +57,15 @@ class Blocks:
         x, y = (axis.nodes(multiplier) for axis in self.axes)
         quads, walls = _transfinite(self, multiplier)
         return BlockMesh(self, multiplier, x, y, quads, walls)
+
+    def fields(self, x: Array, y: Array, values: Mapping[str, Array]) -> Fields:
+        """Values at the nodes of these axes, as fields in the plane of the cross-section."""
+        seams, chart = (self.axes[0].breaks, self.axes[1].breaks), self.chart
+        found = grid_fields(x, y, values, mirrors=self.mirrors, seams=seams, singular=self.singular)
+        if chart is None:
+            return found
+        found = replace(found, points=chart.to_plane(found.points), grid=None, charted=(chart, x, y))
+        return found if chart.offset else replace(found, grid=(np.exp(x + chart.log_radius), y), polar=True)
 
 
 @dataclass(frozen=True)
@@ -78,13 +88,7 @@ class BlockMesh:
         return np.column_stack([np.repeat(self.x, len(self.y)), np.tile(self.y, len(self.x))])
 
     def fields(self, values: Mapping[str, Array]) -> Fields:
-        """Nodal values as fields in the plane of the cross-section."""
-        chart, mirrors = self.family.chart, self.family.mirrors
-        if chart is None:
-            return grid_fields(self.x, self.y, values, mirrors=mirrors)
-        if chart.offset:
-            return Fields(chart.to_plane(self.points), self.quads, values, mirrors=mirrors)
-        return grid_fields(np.exp(self.x + chart.log_radius), self.y, values, polar=True, mirrors=mirrors)
+        return self.family.fields(self.x, self.y, values)
 
 
 def _transfinite(family: Blocks, multiplier: int) -> tuple[Indices, dict[str, Indices]]:

@@ -28,7 +28,9 @@ def grid_limit(levels: Sequence[GridInterpolant], sizes: Array, order: float | N
             noise = noise + np.max([np.abs(_moved(x, x.errors[name], move)) for x, move in own], axis=0)
         found = estimate(sizes, rows, order, noise)
         value = np.where(absent, np.nan, found.value)
-        missed = [np.swapaxes(_missed(a, np.swapaxes(value, 0, k)), 0, k) for k, a in enumerate(target.axes, 1)]
+        missed = [
+            np.swapaxes(_missed(a, np.swapaxes(value, 0, k)), 0, k) for k, a in enumerate(target.axes, 1)
+        ]
         # Two levels cross, but their errors do not vanish there.
         bar = sum(_nearby(np.where(absent, 0.0, part)) for part in (found.uncertainty, *missed))
         shape = (*last.shape[:-1], -1)

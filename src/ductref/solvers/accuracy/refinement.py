@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Any, cast
 
 import numpy as np
@@ -12,7 +13,10 @@ from ductref.errors import SolverError
 from ductref.problems.case import Goal
 from ductref.results.fields import Array, Fields
 from ductref.results.result import Profile, Quantity, Solution, plain
-from ductref.solvers.accuracy.field_errors import with_errors
+from ductref.solvers.accuracy.field_limits import Limit, extrapolated, field_shortfall
+from ductref.solvers.accuracy.profile_limits import Samples as Samples
+from ductref.solvers.accuracy.profile_limits import profile_limit, profile_shortfall
+from ductref.solvers.accuracy.progress import Step, tell
 from ductref.solvers.accuracy.uncertainty import LEAST_LEVELS, Estimate, estimate
 
 # Each mesh has about twice the cells of the one before, so the last is never much finer than needed.
@@ -25,15 +29,6 @@ Derive = Callable[[Mapping[str, Estimate]], Mapping[str, Estimate]]
 
 
 @dataclass(frozen=True)
-class Samples:
-    """One mesh's values of a profile, at positions that are the same on every mesh."""
-
-    coordinate: str
-    position: Array
-    value: Array
-
-
-@dataclass(frozen=True)
 class Level:
     """One mesh's solution. A NaN among its values is undefined there."""
 
@@ -41,9 +36,10 @@ class Level:
     values: Mapping[str, ArrayLike]
     # Absolute bounds on the errors that refining does not show: iteration, domain cut, round-off.
     noise: Mapping[str, ArrayLike] = field(default_factory=dict)
-    profiles: Mapping[str, Samples] = field(default_factory=dict)
+    # Or a function of this level's fields. Functions are called on the last four levels only.
+    profiles: Mapping[str, Samples] | Callable[[Fields], Mapping[str, Samples]] = field(default_factory=dict)
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
-    fields: Callable[[], Fields] | None = None  # called on the last two levels only
+    fields: Callable[[], Fields] | None = None  # their `errors`, if any, are as `noise`
 
 
 def refine(
@@ -54,14 +50,14 @@ def refine(
     order: float | None = 2,
     multipliers: Sequence[int] = MULTIPLIERS,
     max_cells: int | None = None,
-    defer_fields: bool = False,
+    limit: Limit = extrapolated,
 ) -> Solution:
     """Call `solve_level` with rising multipliers; the mesh size is 1/multiplier.
 
     `derive` turns the estimates of the levels' values into the quantities, so that a solver can
     extrapolate what is smooth, such as a temperature difference, rather than its reciprocal.
     A SolverError on a level ends the refinement, and is raised if too few levels came before it.
-    `defer_fields` is for fields that carry their own errors: they are made only if they are read.
+    `limit` makes the fields from the last levels', when they are first read or `field_tolerance` asks.
     """
     levels: list[Level] = []
     start, stop = time.process_time(), "the finest mesh of the family was reached"
@@ -70,34 +66,90 @@ def refine(
             stop = cap
             break
         try:
-            levels.append(solve_level(multiplier))
+            level = solve_level(multiplier)
         except SolverError as error:
             if count < LEAST_LEVELS:
                 raise
             stop = f"no finer solution: {error}"
             break
-        if count >= 2:
-            levels[-3] = replace(levels[-3], fields=None)  # frees its mesh
-        if count + 1 < min(LEAST_LEVELS, len(multipliers)):
-            continue
-        sizes = 1 / np.array(multipliers[: count + 1])
-        found = derive({name: _limit(levels, name, sizes, order) for name in levels[-1].values})
-        held = {name: e for name, e in found.items() if goal.wants(name)}
-        if count + 1 >= LEAST_LEVELS and all(e.shortfall(goal.tolerance) <= 1 for e in held.values()):
+        levels.append(replace(level, fields=level.fields and cache(level.fields)))
+        if count >= LEAST_LEVELS:
+            levels[-LEAST_LEVELS - 1] = replace(
+                levels[-LEAST_LEVELS - 1], fields=None, profiles={}
+            )  # frees it
+        shortfall = np.inf
+        if count + 1 >= min(LEAST_LEVELS, len(multipliers)):
+            sizes = 1 / np.array(multipliers[: count + 1])
+            found = derive({name: _limit(levels, name, sizes, order) for name in levels[-1].values})
+            held = {name: e for name, e in found.items() if goal.wants(name)}
+            spatial = _Spatial(levels[-LEAST_LEVELS:], sizes[-LEAST_LEVELS:], order, limit)
+            shortfall = max((e.shortfall(goal.tolerance) for e in held.values()), default=0.0)
+            if shortfall <= 1:
+                shortfall = max(shortfall, spatial.shortfall(goal.field_tolerance))
+        tell(Step(count + 1, level.cells, time.process_time() - start, shortfall))
+        if count + 1 >= LEAST_LEVELS and shortfall <= 1:
             break
 
     quantities = {name: _quantity(e) for name, e in found.items()}
     lost = any(np.isinf(e.uncertainty[~np.isnan(e.value)]).any() and not e.reason for e in held.values())
     converged = not lost and all(quantities[name].meets(goal.tolerance) for name in held)
+    notes = [] if converged else [f"The tolerance was not reached: {stop}."]
+    if (shortfall := spatial.shortfall(goal.field_tolerance)) > 1:
+        reached = f"{shortfall * cast(float, goal.field_tolerance):.1e}"
+        notes.append(f"The fields and profiles are within {reached}, not the field_tolerance: {stop}.")
+    if order is not None:
+        spatial.release_solver()
     return Solution(
         quantities=quantities,
-        converged=converged,
-        profiles={name: _profile(levels, name, sizes, order) for name in levels[-1].profiles},
+        converged=converged and shortfall <= 1,
+        profiles=cast(dict, spatial.profiles),
         diagnostics={"cells": levels[-1].cells, **levels[-1].diagnostics},
-        notes=() if converged else (f"The tolerance was not reached: {stop}.",),
+        notes=tuple(notes),
         history=[{"cells": level.cells, "values": _raw(level, derive)} for level in levels],
-        fields=cast(Fields, levels[-1].fields) if defer_fields else _fields(levels, sizes, order),
+        fields=cast(Fields, spatial.fields) if levels[-1].fields else None,
     )
+
+
+class _Spatial:
+    """The fields and profiles of the last levels, made once and only if they are needed."""
+
+    def __init__(self, levels: Sequence[Level], sizes: Array, order: float | None, limit: Limit) -> None:
+        self._levels, self._sizes, self._order, self._limit = list(levels), sizes, order, limit
+        self._fields: Fields | None = None
+
+    def release_solver(self) -> None:
+        """A level's function may hold its matrices, which a result must not keep alive."""
+        for k, level in enumerate(self._levels):
+            if level.fields:
+                self._levels[k] = replace(level, fields=partial(replace, level.fields()))
+
+    def fields(self) -> Fields:
+        if self._fields is None:
+            made = [level.fields for level in self._levels if level.fields]
+            self._fields = self._limit(made, self._sizes, self._order)
+        return self._fields
+
+    def _limits(self) -> dict[str, tuple[Samples, Estimate]]:
+        for k, level in enumerate(self._levels):
+            if callable(level.profiles) and level.fields:
+                self._levels[k] = replace(level, profiles=level.profiles(level.fields()))
+        rows = [cast(Mapping[str, Samples], level.profiles) for level in self._levels]
+        return {
+            name: (last, profile_limit([row[name] for row in rows], self._sizes, self._order))
+            for name, last in rows[-1].items()
+        }
+
+    def profiles(self) -> dict[str, Profile]:
+        return {
+            name: Profile(last.coordinate, last.position.tolist(), (q := _quantity(e)).value, q.uncertainty)
+            for name, (last, e) in self._limits().items()
+        }
+
+    def shortfall(self, tolerance: float | None) -> float:
+        if tolerance is None:
+            return 0.0
+        fields = field_shortfall(self.fields(), tolerance) if self._levels[-1].fields else 0.0
+        return max([fields, *(profile_shortfall(*both, tolerance) for both in self._limits().values())])
 
 
 def worthwhile(cells: int) -> tuple[int, ...]:
@@ -126,22 +178,6 @@ def _quantity(found: Estimate) -> Quantity:
     return Quantity.of(value, bar, found.reason or "the meshes do not resolve it", found.floor)
 
 
-def _profile(levels: Sequence[Level], name: str, sizes: Array, order: float | None) -> Profile:
-    last = levels[-1].profiles[name]
-    values = np.array([level.profiles[name].value for level in levels])
-    # Point values are rougher than integrals, and one near zero has the round-off of the largest.
-    noise = np.abs(values[-1] - values[-2]) + 1e-10 * np.nanmax(np.abs(last.value))
-    found = _quantity(estimate(sizes, values, order, noise))
-    return Profile(last.coordinate, last.position.tolist(), found.value, found.uncertainty)
-
-
 def _raw(level: Level, derive: Derive) -> dict[str, Any]:
     found = derive({name: Estimate.of(value) for name, value in level.values.items()})
     return plain({name: e.value for name, e in found.items()})
-
-
-def _fields(levels: Sequence[Level], sizes: Array, order: float | None) -> Fields | None:
-    if levels[-1].fields is None or levels[-2].fields is None:
-        return None
-    fine = levels[-1].fields()
-    return fine if fine.errors else with_errors(fine, levels[-2].fields(), sizes[-2] / sizes[-1], order)

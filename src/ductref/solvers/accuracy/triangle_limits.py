@@ -18,7 +18,9 @@ _NEIGHBOURS = 0.5  # of a triangle's step, that those which touch it are taken t
 _INSET = 0.01  # of the probes: on a slit, a point of the wall has two values
 
 
-def lattice_limit(levels: Sequence[TriangleInterpolant], sizes: Array, order: float | None) -> TriangleInterpolant:
+def lattice_limit(
+    levels: Sequence[TriangleInterpolant], sizes: Array, order: float | None
+) -> TriangleInterpolant:
     """On the last lattice but one: the extrapolation knows no more than that lattice holds."""
     target = levels[-2]
     moves = [_resampling(level.splits, level.degree, target.splits * target.degree) for level in levels]
@@ -53,7 +55,9 @@ def _resampling(splits: int, degree: int, n: int) -> sparse.csc_array:
     weights[np.abs(weights) < 1e-10] = 0.0
     weights /= weights.sum(axis=1, keepdims=True)
     nodes, starts = piece_nodes(splits, degree)[piece], np.arange(0, weights.size + 1, weights.shape[1])
-    return sparse.csc_array((weights.ravel(), nodes.ravel(), starts), (len(steps(splits * degree)), len(piece)))
+    return sparse.csc_array(
+        (weights.ravel(), nodes.ravel(), starts), (len(steps(splits * degree)), len(piece))
+    )
 
 
 def order_limit(last: TriangleInterpolant, before: TriangleInterpolant, tips: Array) -> TriangleInterpolant:

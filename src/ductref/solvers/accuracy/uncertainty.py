@@ -11,6 +11,7 @@ from ductref.results.fields import Array
 
 LEAST_LEVELS = 4
 ROUND_OFF = 1e-13  # relative: no value is claimed to be better
+FIELD_ROUND_OFF = 1e-11  # nor any field, over its largest magnitude
 _SAFETY = 2.0  # on the steps between extrapolants, where the order is confirmed
 _WIDE_SAFETY = 3.0  # Eça and Hoekstra's, outside the asymptotic range
 _NEXT_TERM = 0.5  # the least that the coefficient of h⁴ is taken to be, over that of h²

@@ -29,14 +29,17 @@ def hp_fields(
     tips = base.points[np.unique(corners.nodes[corners.exponent < 1])]
     found = order_limit(fields.interpolant, before, tips)
     shown = _on_grid(base.blocks, found) if base.blocks else _on_lattice(found)
-    diameter: float | Array = base.hydraulic_diameter()
-    if base.blocks and (chart := base.blocks.chart):
-        tips, diameter = chart.to_plane(tips), diameter * chart.stretch(*tips.T)
+    if not base.blocks:
+        shown = replace(shown, singular=boxes_around(tips, base.hydraulic_diameter()))
+    elif not shown.singular:
+        chart, diameter = base.blocks.chart, base.hydraulic_diameter()
+        placed = (chart.to_plane(tips), diameter * chart.stretch(*tips.T)) if chart else (tips, diameter)
+        shown = replace(shown, singular=boxes_around(*placed))
     values = {
         name: np.where(np.abs(nodal) < _ZERO * np.abs(nodal).max(axis=-1, keepdims=True), 0.0, nodal)
         for name, nodal in shown.values.items()
     }
-    shown = replace(shown, values=values, interpolant=found, singular=boxes_around(tips, diameter))
+    shown = replace(shown, values=values, interpolant=found)
     kept = {name: getattr(fields, name) for name in ("coordinates", "mirrors", "pitch")}
     return replace(shown.placed(fields.origin, fields.scale), **kept)
 
@@ -61,4 +64,6 @@ def _on_lattice(found: TriangleInterpolant) -> Fields:
         for name, nodal in found.values.items()
     }
     errors = {name: error[..., first // len(shares)] for name, error in found.errors.items()}
-    return Fields(cells.places(shares).reshape(-1, 2)[first], nodes[:, pattern(n)].reshape(-1, 3), values, errors)
+    return Fields(
+        cells.places(shares).reshape(-1, 2)[first], nodes[:, pattern(n)].reshape(-1, 3), values, errors
+    )

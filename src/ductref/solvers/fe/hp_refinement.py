@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ductref.problems.case import Goal
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.refinement import Derive, Level, refine
 from ductref.solvers.fe.element_section import ElementSection
+from ductref.solvers.fe.hp_fields import hp_fields
 from ductref.solvers.fe.ngsolve_meshes import one_thread
 
 HIGHEST_ORDER = 16
@@ -51,7 +53,7 @@ def refine_hp(
             order=None,
             multipliers=orders,
             max_cells=MAX_ENTRIES,
-            defer_fields=True,
+            limit=partial(hp_fields, base, corners),
         )
 
 

@@ -1,13 +1,13 @@
 """The solutions on an orthogonal block mesh, as fields and along its walls."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from ductref.meshes.orthogonal.blocks import BlockMesh
-from ductref.results.fields import Array, Fields, Indices
+from ductref.results.fields import Array, Fields, Indices, Noise, with_noise
 from ductref.solvers.fv.grid_nodes import cells_to_nodes
 
 
@@ -40,12 +40,15 @@ class BlockFields:
         both = np.column_stack([value, found.conductance * (value - field[found.cells]) / found.length])
         return tuple(make_interp_spline(centres, both, k=min(3, len(centres) - 1))(wanted).T)
 
-    def fields(self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]]) -> Fields:
+    def fields(
+        self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]], noise: Noise | None = None
+    ) -> Fields:
         values = {
             name: np.apply_along_axis(self._at_nodes, -1, field, zero_on.get(name, ()))
             for name, field in named.items()
         }
-        return self._grid.fields(values)
+        errors = with_noise(values, noise, lambda field: np.apply_along_axis(self._at_nodes, -1, field, ()))
+        return replace(self._grid.fields(values), errors=errors)
 
     def _at_nodes(self, field: Array, zero_on: Iterable[str]) -> Array:
         grid = self._grid

@@ -26,4 +26,6 @@ def lattice_fields(
     for name, nodal in with_noise(named, noise, lambda field: field).items():
         errors[name] = nodal[..., found.pieces].max(axis=-1)
     singular = boxes_around(parents.points[powers > _SINGULAR_POWER], parents.hydraulic_diameter())
-    return Fields(points, lattice.triangles, found.values, mirrors=mirrors, interpolant=found, singular=singular)
+    return Fields(
+        points, lattice.triangles, found.values, mirrors=mirrors, interpolant=found, singular=singular
+    )

@@ -1,0 +1,45 @@
+"""The profiles that the last levels tend to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ductref.results.fields import Array
+from ductref.solvers.accuracy.uncertainty import Estimate, estimate
+
+_ROUND_OFF = 1e-10  # of the largest value, which one near zero has too
+_UNEVEN = 0.03  # of the last step: a point lies differently among the nodes of each mesh
+
+
+@dataclass(frozen=True)
+class Samples:
+    """One mesh's values of a profile, at positions that are the same on every mesh."""
+
+    coordinate: str
+    position: Array
+    value: Array
+    singular: np.ndarray | None = None  # a mask of the positions that `field_tolerance` leaves out
+    least: float = 0.0  # a profile whose largest magnitude is smaller is held as if it were this
+    noise: Array | float = 0.0  # as in Level
+
+
+def profile_limit(levels: Sequence[Samples], sizes: Array, order: float | None) -> Estimate:
+    """Point values are rougher than integrals: each takes the larger of its own and its neighbours' bars."""
+    values = np.array([level.value for level in levels])
+    step = np.abs(values[-1] - values[-2]) * (1.0 if order is None else _UNEVEN)
+    largest = np.fmax.reduce(np.abs(values[-1]), initial=levels[-1].least)
+    found = estimate(sizes, values, order, step + _ROUND_OFF * largest + levels[-1].noise)
+    shared = np.isfinite(found.uncertainty) & _held(levels[-1])
+    around = np.pad(np.where(shared, found.uncertainty, 0.0), 1)
+    return Estimate(found.value, np.max([found.uncertainty, around[:-2], around[2:]], axis=0))
+
+
+def profile_shortfall(last: Samples, found: Estimate, tolerance: float) -> float:
+    held = _held(last) & ~np.isnan(found.value)
+    allowed = tolerance * np.abs(found.value[held]).max(initial=last.least)
+    return float(found.uncertainty[held].max(initial=0.0) / max(allowed, 1e-300))
+
+
+def _held(samples: Samples) -> np.ndarray:
+    return np.ones(len(samples.value), dtype=bool) if samples.singular is None else ~samples.singular
