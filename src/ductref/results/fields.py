@@ -14,7 +14,7 @@ from ductref.results.rows import rows_of
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Box = tuple[float, float, float, float]  # x from, x to, y from, y to
-# By field: the coefficients of a field whose magnitude adds to its error, or None; and a constant that does.
+# By field, what adds to its error: the magnitudes of a stack of fields' coefficients, and a constant.
 Noise = Mapping[str, tuple[Array | None, Array | float]]
 
 SINGULAR_REACH = 0.01  # of the box around a singular corner, each way, over the hydraulic diameter
@@ -105,11 +105,12 @@ def with_noise(
     values: Mapping[str, Array], noise: Noise | None, at_nodes: Callable[[Array], Array]
 ) -> dict[str, Array]:
     """The errors that `noise` gives the nodal `values`."""
-    return {
-        name: (0 * values[name] if field is None else np.abs(at_nodes(field))) + np.array(constant)[..., None]
-        for name, (field, constant) in (noise or {}).items()
-        if name in values
-    }
+    errors = {}
+    for name, (stack, constant) in (noise or {}).items():
+        if name in values:
+            uniform = np.zeros_like(values[name]) + np.array(constant)[..., None]
+            errors[name] = sum((np.abs(at_nodes(x)) for x in (() if stack is None else stack)), uniform)
+    return errors
 
 
 def in_batches(evaluate: Callable[[Array], dict[str, Sampled]], points: Array) -> dict[str, Sampled]:

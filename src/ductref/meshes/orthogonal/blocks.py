@@ -10,7 +10,7 @@ import numpy as np
 from ductref.meshes.gmsh_session import gmsh_model
 from ductref.meshes.orthogonal.charts import Chart
 from ductref.meshes.orthogonal.grading import Axis
-from ductref.results.fields import Array, Fields, Box, Indices, grid_fields
+from ductref.results.fields import Array, Box, Fields, Indices, grid_fields
 
 
 @dataclass(frozen=True)

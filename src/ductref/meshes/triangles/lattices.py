@@ -1,6 +1,6 @@
 """Each triangle cut into n² similar ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -60,6 +60,8 @@ def curved(mesh: Triangulation) -> CurvedTriangles:
 def _places(mesh: Triangulation, shares: Array) -> Array:
     points = shares @ mesh.points[mesh.triangles]
     bent = {nodes: edge for nodes, edge in mesh.boundary.items() if edge.curve is not None}
+    # A curved wall bends the solid's triangles behind it too.
+    bent = {(b, a): replace(edge, span=edge.span[::-1]) for (a, b), edge in bent.items()} | bent
     for index, nodes in enumerate(sides(mesh.triangles).tolist() if bent else ()):
         if edge := bent.get(tuple(nodes)):
             cell, k = divmod(index, 3)
