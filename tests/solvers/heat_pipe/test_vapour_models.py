@@ -111,3 +111,27 @@ def test_each_model_warns_outside_its_range(engine, inside, outside):
 def test_each_model_refuses_what_it_cannot_do(engine, more, words):
     with pytest.raises(ductref.InputError, match=words):
         solve(engine, 1, **more)
+
+
+@pytest.mark.parametrize("engine", ["similarity", "boundary-layer"])
+def test_slow_flow_has_poiseuilles_profiles_fresh_and_from_a_store(engine, tmp_path):
+    case = {"problem": "heat-pipe-vapour", "radial_reynolds": 1e-6, "evaporator": 20, "adiabatic": 10}
+    x, r = np.array([[5, 0.3], [25, 0.0], [36, 0.9]]).T
+    flow, slope = np.array([5, 20, 12]), np.array([1, 0, -20 / 15])
+    for _ in range(2):
+        result = ductref.solve(case | {"field_tolerance": 1e-5}, engine, store=tmp_path)
+        u, bar, gradient = result.sample("axial_velocity", np.column_stack([x, r]), gradient=True)
+        assert result.converged and bar.max() < 80e-5
+        assert u == pytest.approx(4 * flow * (1 - r**2), abs=1e-4)
+        assert gradient == pytest.approx(np.column_stack([4 * slope * (1 - r**2), -8 * flow * r]), abs=1e-3)
+        stream = result.sample("stream_function", np.column_stack([x, r]))[0]
+        assert stream == pytest.approx(flow * (2 * r**2 - r**4), abs=1e-4)
+
+
+def test_the_marched_profiles_are_the_full_equations_in_a_long_pipe_until_they_reverse():
+    case = {"problem": "heat-pipe-vapour", "radial_reynolds": 5, "evaporator": 100, "condenser": 100}
+    slender, full = (ductref.solve(case, engine) for engine in ("boundary-layer", "fv"))
+    points = [[x, r] for x in (50, 110, 150) for r in (0, 0.5, 0.9)]
+    (ours, bar), (theirs, their_bar) = (result.sample("axial_velocity", points) for result in (slender, full))
+    assert np.all(np.abs(ours - theirs) <= bar + their_bar + 2e-4 * theirs.max())
+    assert np.isnan(slender.sample("axial_velocity", [[slender.quantities["reversal"].value + 1, 0]])[0])

@@ -15,11 +15,18 @@ class HeatPipeVapour(Case):
     """Vapour flow in the closed core of a heat pipe, with uniform evaporation and condensation."""
 
     engines: ClassVar[Mapping[str, Engine]] = {
-        "fv": Engine("ductref.solvers.heat_pipe.vapour_fv:solve", "Navier–Stokes in finite volumes (FiPy)"),
+        "fv": Engine(
+            "ductref.solvers.heat_pipe.vapour_fv:solve", "Navier–Stokes in finite volumes (FiPy)", revision=2
+        ),
         "creeping": Engine("ductref.reference.heat_pipe.formulas:creeping", "Poiseuille's law, no inertia"),
-        "similarity": Engine("ductref.reference.heat_pipe.similarity:solve", "Murcia's model M1"),
+        "similarity": Engine(
+            "ductref.reference.heat_pipe.similarity:solve", "Murcia's model M1", series=True
+        ),
         "boundary-layer": Engine(
-            "ductref.reference.heat_pipe.boundary_layer:solve", "Murcia's model M2", options=("march",)
+            "ductref.reference.heat_pipe.boundary_layer:solve",
+            "Murcia's model M2",
+            options=("march",),
+            series=True,
         ),
         "correlation": Engine("ductref.reference.heat_pipe.formulas:correlation", "Murcia's fit to M2"),
     }

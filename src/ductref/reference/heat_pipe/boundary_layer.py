@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby, takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +14,24 @@ from ductref.problems.heat_pipe.vapour import HeatPipeVapour
 from ductref.reference.heat_pipe.formulas import cautions
 from ductref.reference.heat_pipe.section import Section
 from ductref.reference.heat_pipe.thesis_march import thesis_march
+from ductref.reference.heat_pipe.velocities import CELLS, Zone, patch_of, velocities
 from ductref.reference.series import sum_series
+from ductref.reference.series_fields import Expansion, Series, with_fields
+from ductref.results.fields import Array
 from ductref.results.result import Quantity, Solution
 
+_MOST_STEPS = 4096
 _STEPS_PAST_REVERSAL = 48
+_SINGULAR = 3  # cells of the fields, beside the start of a zone and before separation
 _SEPARATED = "a march cannot converge through reversed flow, so no uncertainty is claimed"
+
+
+class _Step(NamedTuple):
+    x: float
+    shear: float  # on the wall
+    drop: float  # so far
+    u: Array
+    cooled: bool
 
 
 def solve(case: HeatPipeVapour) -> Solution:
@@ -27,31 +42,43 @@ def solve(case: HeatPipeVapour) -> Solution:
         case.tolerance,
         terms=None,
         first=32,
-        most=4096,
+        most=_MOST_STEPS,
         round_off=1e-8,
+        wants=case.wants,
         reason="the wall shear does not reverse in the condenser, a radius at either end apart",
     )
     quantities, notes = dict(solution.quantities), [*solution.notes, *cautions(case)]
-    if quantities["pressure_drop"].value is None:
+    if case.wants("pressure_drop") and quantities["pressure_drop"].value is None:
         quantities["pressure_drop"] = Quantity(None, None, "the march breaks down in reversed flow")
         with suppress(SolverError):
-            *_, (_, _, drop) = _march(case, _STEPS_PAST_REVERSAL)
-            quantities["pressure_drop"] = Quantity.of(drop, None, _SEPARATED)
+            *_, last = _march(case, _STEPS_PAST_REVERSAL)
+            quantities["pressure_drop"] = Quantity.of(last.drop, None, _SEPARATED)
         notes.append(
             "Outside the model's range: the flow reverses. The drop comes from "
-            f"{_STEPS_PAST_REVERSAL} steps a zone, and leaves out the jet that meets the condenser's end cap."
+            f"{_STEPS_PAST_REVERSAL} steps a zone, and leaves out the jet that meets the condenser's end "
+            "cap. The fields end where the flow reverses."
         )
-    return replace(solution, quantities=quantities, notes=tuple(notes))
+    solution = solution.but(quantities=quantities, notes=tuple(notes))
+    return with_fields(solution, case, expansion)
+
+
+def expansion(case: HeatPipeVapour) -> Expansion:
+    patch = patch_of(_zones(case, 128))
+    x = patch.axes[0]
+    stretches = [(x[k - _SINGULAR], x[k + _SINGULAR]) for k in range(CELLS, len(x) - 1, CELLS)]
+    if not math.isclose(x[-1], case.length):
+        stretches.append((x[-1 - _SINGULAR], x[-1]))
+    series = Series(lambda steps: velocities(_zones(case, steps)), 32, _MOST_STEPS, round_off=1e-8)
+    return Expansion(replace(patch, singular=[(*stretch, 0, 1) for stretch in stretches]), [series])
 
 
 def _while_attached(case: HeatPipeVapour, steps: int) -> dict[str, float]:
     """The drop if the flow never reverses, or else the place where it does."""
     first, last = case.length - case.condenser + 1, case.length - 1
-    at_rest = case.length - min(1, case.condenser / 100)  # past here, the shear is too slight to have a sign
     trail: list[tuple[float, float]] = []
-    for x, shear, drop in _march(case, steps):  # noqa: B007
+    for x, shear, drop, *_ in _march(case, steps):  # noqa: B007
         trail.append((shear, x))
-        if shear < 0 and x < at_rest:
+        if _reversed(case, x, shear):
             # From the attached side alone, where the equations are whole.
             shears, places = np.transpose(trail[:-1][-4:])
             zero = np.polyval(np.polyfit(shears, places, len(places) - 1), 0)
@@ -60,14 +87,33 @@ def _while_attached(case: HeatPipeVapour, steps: int) -> dict[str, float]:
     return {"pressure_drop": drop, "reversal": math.nan}
 
 
-def _march(case: HeatPipeVapour, steps: int) -> Iterator[tuple[float, float, float]]:
-    """x, the wall shear and the drop so far. From a closed end, the evaporator's flow is the similar one."""
+def _reversed(case: HeatPipeVapour, x: float, shear: float) -> bool:
+    """Just before the end cap, the shear is too slight to have a sign."""
+    return shear < 0 and x < case.length - min(1, case.condenser / 100)
+
+
+def _zones(case: HeatPipeVapour, steps: int) -> list[Zone]:
+    """As far as the flow stays attached."""
+    attached = list(takewhile(lambda step: not _reversed(case, step.x, step.shear), _march(case, steps)))
+    zones = [Zone(np.array([0, case.evaporator]), np.outer([0, 1], attached[0].u))]
+    for _, group in groupby(attached[1:], key=lambda step: step.cooled):
+        own = list(group)
+        x, u = (
+            np.append(zones[-1].x[-1], [s.x for s in own]),
+            np.vstack([zones[-1].u[-1], *(s.u for s in own)]),
+        )
+        zones.append(Zone(x, u))
+    return zones
+
+
+def _march(case: HeatPipeVapour, steps: int) -> Iterator[_Step]:
+    """From a closed end, the evaporator's flow is the similar one."""
     reynolds, evaporator = case.radial_reynolds, case.evaporator
     section = Section(2 * round(math.log2(steps)) + 14)
     profile, gradient = section.similar(reynolds)
     u, x, drop = evaporator * profile, evaporator, gradient / (2 * reynolds)
-    yield x, section.wall_shear(u), drop
-    for length, suction in ((case.adiabatic, 0), (case.condenser, 1)):
+    yield _Step(x, section.wall_shear(u), drop, u, False)
+    for length, suction in ((case.adiabatic, False), (case.condenser, True)):
         if length < 1e-9 * case.length:
             continue
         # Short steps follow the thin layer after a change of the wall's speed, and the last decay.
@@ -81,4 +127,4 @@ def _march(case: HeatPipeVapour, steps: int) -> Iterator[tuple[float, float, flo
             after, gradient = section.solve(reynolds, u, evaporator * (1 - suction * share), 1 / span, rest)
             fall = carry * fall + span * gradient / (reynolds * evaporator**2)
             before, u, earlier, x, drop = u, after, step, start + length * share, drop + fall
-            yield x, section.wall_shear(u), drop
+            yield _Step(x, section.wall_shear(u), drop, u, suction)
