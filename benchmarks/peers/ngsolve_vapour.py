@@ -98,6 +98,14 @@ class Flow:
             else:
                 self.state.vec.FV().NumPy()[:] = saved
 
+    def at(self, x, r):
+        """u and v over V, and the pressure over μV/R from the axis at x = 0."""
+        (u, v, p), places = self.state.components, self.mesh(np.minimum(x, self.breaks[-1] * (1 - 1e-14)), r)
+        return u(places).ravel(), v(places).ravel(), p(places).ravel() - p(self.mesh(0, 0))
+
+    def axis_pressure(self, x):
+        return self.at(x, 0 * x)[2]
+
     def values(self):
         (u, _, p), (*_, start, end) = self.state.components, self.breaks
         drop = p(self.mesh(0, 0)) - p(self.mesh(end * (1 - 1e-14), 0))
@@ -112,15 +120,18 @@ class Flow:
         return {"pressure_drop": drop / scale, "reversal": reversal}
 
 
-def solve(case, orders=(4, 6, 8)):
-    """The values at each order."""
+def flows(case, orders):
     ng.SetNumThreads(1)
     flow = Flow(case, orders[0])
     flow.carry_to(case["radial_reynolds"])
-    found = [flow.values()]
+    yield flow
     for order in orders[1:]:
         flow = Flow(case, order, flow)
         if not flow.newton(case["radial_reynolds"]):
             raise NoFlow
-        found.append(flow.values())
-    return found
+        yield flow
+
+
+def solve(case, orders=(4, 6, 8)):
+    """The values at each order."""
+    return [flow.values() for flow in flows(case, orders)]
