@@ -11,6 +11,14 @@ from scipy.linalg import toeplitz
 from ductref.problems.tube_bank import TubeBank
 from ductref.results.fields import Array
 
+_LEAST_POINTS = 48  # along a tube
+_MOST_COLUMNS = 12  # that have a profile of their own
+
+
+def places(case: TubeBank) -> Array:
+    """The fractions of the length at which a tube's temperature is given: as many between any two baffles."""
+    return np.linspace(0, 1, case.passes * max(4, -(-_LEAST_POINTS // case.passes)) + 1)
+
 
 @dataclass(frozen=True)
 class Streams:
@@ -23,8 +31,14 @@ class Streams:
     def inner_drop(self) -> float:
         return float(self.drop.sum(axis=1).mean())
 
-    def profiles(self, case: TubeBank) -> dict[str, tuple[str, Array, Array]]:
-        """(coordinate, position, kelvin): each column's outlet, and the outer stream along its way."""
+    def along_tubes(self, spent: Array) -> Array:
+        """The bulk temperature, by (column, place). `spent` is as for `streams`, at each of the `places`."""
+        steps = np.diff(1 - self.ambient[:, ::-1], axis=1, prepend=0)
+        answers = toeplitz(np.zeros_like(spent), spent)[: -1 : (len(spent) - 1) // steps.shape[1]]
+        return 1 - steps @ answers
+
+    def profiles(self, case: TubeBank, spent: Array) -> dict[str, tuple[str, Array, Array]]:
+        """(coordinate, position, kelvin): the outer stream along its way, and the inner one along tubes."""
         gains = self.drop * case.column_capacity_ratio
         gains[:, 1::2] = gains[::-1, 1::2]
         outer = np.append(0, np.cumsum(gains.T))
@@ -34,6 +48,13 @@ class Streams:
             "inner_temperature": ("fraction of the length", np.linspace(0, 1, len(along)), along),
             "column_outlet_temperature": ("column", 1 + np.arange(case.columns), 1 - self.drop.sum(axis=1)),
         }
+        tubes, shown = (
+            self.along_tubes(spent),
+            np.linspace(1, case.columns, _MOST_COLUMNS).round().astype(int),
+        )
+        lengthwise = {f"column_{k}_temperature": tubes[k - 1] for k in shown}
+        for name, value in {"bulk_temperature": tubes.mean(axis=0), **lengthwise}.items():
+            fractions[name] = ("fraction of the length", places(case), value)
         return {
             name: (coordinate, position.astype(float), case.outer_inlet_temperature + case.span * value)
             for name, (coordinate, position, value) in fractions.items()

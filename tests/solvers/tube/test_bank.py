@@ -87,3 +87,22 @@ def test_the_picture(cli, case_file, tmp_path):
 def test_refusals(cli, case_file, change, words):
     case = {name: value for name, value in BANK.items() if name != "length"} | change
     assert cli("solve", case_file(case)).refused(words)
+
+
+@pytest.mark.parametrize("engine", ["fv", "single-mode"])
+def test_the_temperatures_along_the_tubes_meet_those_at_the_baffles_and_outlets(engine):
+    result = ductref.solve(BANK | {"passes": 3, "quantities": ["duty"]}, engine)
+    profiles = result.profiles
+    assert result.converged and list(result.quantities) == ["duty"]
+    assert profiles["bulk_temperature"].value[::16] == pytest.approx(profiles["inner_temperature"].value)
+    outlets = [profiles[f"column_{k}_temperature"].value[-1] for k in range(1, 7)]
+    assert outlets == pytest.approx(profiles["column_outlet_temperature"].value)
+
+
+def test_the_first_column_of_one_pass_is_a_tube_in_the_outer_inlets_ambient():
+    bank = parse_case(BANK | {"passes": 1})
+    first = ductref.solve(BANK | {"passes": 1}).profiles["column_1_temperature"]
+    stations = [bank.station(2.0 * place) for place in first.position[1:]]
+    tube = {"problem": "tube", "biot": bank.biot(2.0), "stations": stations, "tolerance": 1e-7}
+    bulk = ductref.solve(tube, "gitt").quantities["bulk_temperature"].value
+    assert_holds(first, 295 + 65 * np.array([1, *bulk]))

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from ductref.errors import InputError
 from ductref.problems.tube_bank import TubeBank
-from ductref.problems.tube_bank_circuit import Streams, streams
+from ductref.problems.tube_bank_circuit import Streams, places, streams
 from ductref.results.result import Profile, Quantity, Solution
 
 _RATE = 8.0
@@ -41,12 +41,15 @@ def solve(case: TubeBank) -> Solution:
         error = _ROUND_OFF * limit / (limit - case.wanted_drop)
     values, moved = case.outcome(unknown), case.outcome(unknown * (1 + error))
     quantities = {n: Quantity.of(v, abs(moved[n] - v) + _ROUND_OFF * abs(v)) for n, v in values.items()}
+    spent = 1 - (1 - share) ** (case.passes * places(case))
     return Solution(
         quantities=quantities,
-        converged=all(quantity.meets(case.tolerance) for quantity in quantities.values()),
+        converged=all(
+            quantity.meets(case.tolerance) for name, quantity in quantities.items() if case.wants(name)
+        ),
         profiles={
             name: Profile(coordinate, position.tolist(), value.tolist(), (_ROUND_OFF * value).tolist())
-            for name, (coordinate, position, value) in _streams(case, share).profiles(case).items()
+            for name, (coordinate, position, value) in _streams(case, share).profiles(case, spent).items()
         },
         notes=(_NOTE,),
     )

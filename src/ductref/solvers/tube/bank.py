@@ -11,7 +11,8 @@ from scipy.optimize import brentq
 from ductref.errors import SolverError
 from ductref.problems.tube import Tube
 from ductref.problems.tube_bank import TubeBank
-from ductref.problems.tube_bank_circuit import Streams, streams
+from ductref.problems.tube_bank_circuit import Streams, places, streams
+from ductref.results.fields import Array
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.refinement import Level, Samples, refine
 from ductref.solvers.accuracy.uncertainty import Estimate, propagate
@@ -71,9 +72,12 @@ def _rate(case: TubeBank, equations: Equations, length: float) -> _Rating:
     """`equations` may be those of another length, not far from this one."""
     tube = _tube(case, length)
     state = solve_equations(equations.with_biot(tube.biot), 1e-4 * case.tolerance)
-    x = np.minimum(tube.stations, equations.grid.x[-1])
-    spent = 1 - readings.along(state, x)["bulk_temperature"]
+    spent = _spent(state, np.array(tube.stations))
     return _Rating(length, state, streams(case, spent), (state.error + _ROUND_OFF) / abs(spent[0]))
+
+
+def _spent(state: State, x: Array) -> Array:
+    return 1 - readings.along(state, np.minimum(x, state.equations.grid.x[-1]))["bulk_temperature"]
 
 
 def _miss(case: TubeBank, flow: Streams) -> float:
@@ -126,11 +130,12 @@ def _level(case: TubeBank, rating: _Rating, unknown: float, error: float) -> Lev
     flow, equations = rating.streams, rating.state.equations
     last = -1 if case.passes % 2 else 0  # the column that the outer stream leaves by
     gained = flow.ambient[last, -1] / case.column_capacity_ratio + flow.drop[last, -1]
+    spent = np.append(0, _spent(rating.state, case.station(rating.length) * places(case)[1:]))
     return Level(
         cells=len(equations.volume),
         values={"unknown": unknown},
         noise={"unknown": (error + equations.plan.cut) * unknown},
-        profiles={name: Samples(*profile) for name, profile in flow.profiles(case).items()},
+        profiles={name: Samples(*profile) for name, profile in flow.profiles(case, spent).items()},
         diagnostics={
             "biot": case.biot(rating.length),
             "station": case.station(rating.length),
