@@ -44,6 +44,8 @@ def test_a_sintered_wick_follows_its_formulas(pipe):
         ({"fluid": "Sodium"}, "surface_tension"),
         ({"fluid": "Acetone", "temperature": 330}, "liquid_viscosity"),
         ({"temperature": 100}, "outside the liquid range"),
+        ({"temperature": 60}, "for 60 °C give 333.15"),
+        ({"temperature": -20}, "for -20 °C give 253.15"),
         ({"temperature": 700}, "surface_tension"),
         ({"layers": 40}, "no vapour core"),
         ({"wire_diameter": 0.16}, "no gap"),

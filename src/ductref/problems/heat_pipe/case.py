@@ -4,12 +4,13 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ductref.problems.case import Case, Engine
 from ductref.problems.heat_pipe.shape import Shape, wick_points
 
 INCH = 0.0254
+ICE = 273.15
 _OWN = {
     "screen": ("mesh_per_inch", "wire_diameter", "layers", "crimping_factor"),
     "sintered": ("particle_diameter",),
@@ -47,11 +48,17 @@ def _positive(description: str, default: float | None = None) -> Any:
     return Field(default, ge=1e-30, le=1e30, description=description)
 
 
+def in_kelvin(celsius: float) -> str:
+    return f"it is in kelvin, so for {celsius:g} °C give {celsius + ICE:g}"
+
+
 class HeatPipe(Case):
     """A whole heat pipe in SI units: its operating limits and its conductance."""
 
     engines: ClassVar[Mapping[str, Engine]] = {
-        "fv": Engine("ductref.solvers.heat_pipe.device_fv:solve", "wall, wick and vapour in FiPy"),
+        "fv": Engine(
+            "ductref.solvers.heat_pipe.device_fv:solve", "wall, wick and vapour in FiPy", revision=2
+        ),
         "network": Engine("ductref.reference.heat_pipe.network:solve", "Murcia's one-dimensional formulas"),
     }
     definitions: ClassVar[Mapping[str, str]] = {
@@ -116,6 +123,13 @@ class HeatPipe(Case):
     latent_heat: float | None = _positive("J/kg, in place of CoolProp's")
     vapour_pressure: float | None = _positive("Pa, in place of CoolProp's")
     heat_capacity_ratio: float | None = Field(None, ge=1, le=2, description="γ, in place of CoolProp's")
+
+    @field_validator("temperature", mode="before")
+    @classmethod
+    def _in_kelvin(cls, given: Any) -> Any:
+        if isinstance(given, int | float) and -ICE < given <= 0:
+            raise ValueError(f"should be above 0: {in_kelvin(given)}")
+        return given
 
     @model_validator(mode="after")
     def _check(self) -> Self:

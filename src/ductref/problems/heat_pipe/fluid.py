@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from ductref.errors import InputError, import_extra
-from ductref.problems.heat_pipe.case import HeatPipe
+from ductref.problems.heat_pipe.case import ICE, HeatPipe, in_kelvin
 
 # Each property from CoolProp's states of the saturated liquid and vapour.
 _READERS: dict[str, Callable[[Any, Any], float]] = {
@@ -62,9 +62,10 @@ def _look_up(fluid: str, temperature: float, names: Sequence[str]) -> dict[str, 
     liquid, vapour = (coolprop.AbstractState("HEOS", name) for _ in range(2))
     low, high = liquid.Ttriple(), liquid.T_critical()
     if not low <= temperature < high:
+        advice = in_kelvin(temperature) if low <= temperature + ICE < high else f"change it, or {supply}"
         raise InputError(
             f"temperature = {temperature:g} K is outside the liquid range of {name}, "
-            f"{low:.6g} to {high:.6g} K: change it, or {supply}"
+            f"{low:.6g} to {high:.6g} K: {advice}"
         )
     found = {}
     for key in names:

@@ -8,6 +8,7 @@ from ductref.results.result import Solution
 from ductref.solvers.heat_pipe.capillary import stays_dry
 from ductref.solvers.heat_pipe.vapour_models import OneDimensional, axial_reynolds
 
+SCOPE = "The uncertainties cover the numerics, not the wick's correlations or the fluid's properties."
 _MOST_MACH = 0.3
 _MOST_DROP = 0.1  # of the vapour's pressure
 _MODEL = "its pressure comes from a one-dimensional model (Poiseuille or Blasius friction, and momentum)"
@@ -17,7 +18,7 @@ def notes_on(device: Device, solution: Solution) -> Iterator[str]:
     case, fluid, facts = device.case, device.fluid, solution.diagnostics
     limit, most = (solution.quantities[name].value for name in ("capillary_limit", "max_power"))
     yield f"The {facts['binding_limit']} limit binds."
-    yield "The uncertainties cover the numerics, not the wick's correlations or the fluid's properties."
+    yield SCOPE
     if stays_dry(device):
         yield "The wick cannot lift the liquid to the evaporator's end, even with no power."
     elif isinstance(limit, float):

@@ -1,0 +1,53 @@
+"""The fluid's way round the pipe, a mesh at a time: the capillary limit, and both pressures."""
+
+import numpy as np
+
+from ductref.meshes.heat_pipe import wick_layer
+from ductref.problems.heat_pipe.device import Device
+from ductref.results.fields import Array
+from ductref.solvers.accuracy.refinement import Level, Samples
+from ductref.solvers.heat_pipe.capillary import capillary_limit
+from ductref.solvers.heat_pipe.vapour_models import Vapour, axial_reynolds
+from ductref.solvers.heat_pipe.wick import Surface, darcy_flow
+
+
+class Circulation:
+    """With one model of the vapour at the limit, which is near `guess`, and one at the case's own power."""
+
+    def __init__(self, device: Device, guess: float, limiting: Vapour, working: Vapour) -> None:
+        self._device, self._guess, self._limiting, self._working = device, guess, limiting, working
+        self._wick = wick_layer(device.shape)
+
+    def level(self, multiplier: int, stations: Array) -> Level:
+        device, limiting, working = self._device, self._limiting, self._working
+        mesh = self._wick.mesh(multiplier)
+        surface = darcy_flow(device, mesh)
+        limit = capillary_limit(device, surface, limiting, multiplier, self._guess)
+        self._guess, power, vapour = limit.power, limit.power, limit.vapour
+        if device.case.power is not None:
+            power = device.case.power
+            vapour = working.around(power, surface, multiplier).best(power)
+        return Level(
+            cells=max(int(mesh.inside.sum()), limiting.cells, working.cells),
+            values={"capillary_limit": limit.power},
+            noise={"capillary_limit": limit.noise},
+            profiles={
+                name: Samples("x", stations, np.interp(stations, surface.x, pressure))
+                for name, pressure in _pressures(device, surface, power, vapour).items()
+            },
+            diagnostics={
+                "vapour_model": limiting.name,
+                "axial_reynolds": axial_reynolds(device, limit.power),
+                "vapour_pressure_range": float(np.ptp(limit.vapour)),
+                "profile_power": power,
+                "profile_vapour_model": working.name,
+            },
+        )
+
+
+def _pressures(device: Device, surface: Surface, power: float, vapour: Array) -> dict[str, Array]:
+    """Over the vapour's at x = 0. The meniscus is flat at the wettest point, where the two meet."""
+    height = device.axial_gravity * surface.x
+    vapour = vapour - device.fluid.vapour_density * height
+    liquid = power * surface.pressure - device.fluid.liquid_density * height
+    return {"vapour_pressure": vapour, "liquid_pressure": liquid + np.min(vapour - liquid)}
