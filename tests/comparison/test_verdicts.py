@@ -2,13 +2,15 @@
 
 import itertools
 import math
+import re
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ductref.comparison.findings.patterns import misprints
+from ductref.comparison.findings.patterns import factors, misprints
 from ductref.comparison.findings.ranges import ranges
+from ductref.comparison.outcome import Comparison
 from ductref.comparison.verdicts import Claim, Reference, Row, judge, verdict_on
 
 GRID = list(itertools.product(range(1, 8), range(1, 6)))
@@ -72,8 +74,87 @@ def test_a_trend_a_whole_line_or_a_corner_is_no_misprint(deviation):
 
 
 @given(st.sets(st.sampled_from(GRID), max_size=20))
-def test_the_range_that_holds_contains_nothing_that_differs(bad):
+def test_the_range_is_the_largest_that_contains_nothing_that_differs(bad):
+    def points(a, b):
+        return set(itertools.product(range(a[0], a[1] + 1), range(b[0], b[1] + 1)))
+
     (finding,) = ranges(rows_with(lambda a, b: float((a, b) in bad)))
-    box = finding.details["range"]
-    inside = {(a, b) for a, b in GRID if box["a"][0] <= a <= box["a"][1] and box["b"][0] <= b <= box["b"][1]}
-    assert len(inside) == finding.details["values"] and not inside & bad
+    inside = points(**finding.details["range"])
+    spans = (itertools.combinations_with_replacement(range(1, n), 2) for n in (8, 6))
+    largest = max(len(box) for ends in itertools.product(*spans) if not (box := points(*ends)) & bad)
+    assert len(inside) == finding.details["values"] == largest and not inside & bad
+
+
+@pytest.mark.parametrize(
+    ("faults", "words"), [((6, 8), "from 0.1 to 0.5 (5 of 10"), ((5,), "from 0.6 to 1 (5 of 10")]
+)
+def test_a_range_stops_at_a_misprint_too(faults, words):
+    rows = [
+        Row({"a": k / 10}, "fRe", 1 + (k in faults), 1.0, 1e-6, "differs" if k in faults else "agrees", row=k)
+        for k in range(1, 11)
+    ]
+    assert ranges(misprints(rows)[0])[0].text == f"fRe holds for a {words} values)."
+
+
+OUTCOMES = {"agrees": [1.0], "differs": [2.0, 2.03, 1.3], "undecided": [1.001], "failed": [None]}
+
+
+@st.composite
+def any_rows(draw):
+    rows = []
+    for number in range(2, draw(st.integers(3, 16))):
+        values = {
+            "a": st.sampled_from([1, 2, 3, 4]),
+            "b": st.sampled_from([0.5, 1.5]),
+            "c": st.sampled_from("uv"),
+        }
+        case = draw(st.fixed_dictionaries({"a": values.pop("a")}, optional=values))
+        verdict = draw(st.sampled_from(["agrees", "agrees", *OUTCOMES]))
+        name = draw(st.sampled_from(["fRe", "fRe", "nu", *[""] * (verdict == "failed")]))
+        theirs, reason = draw(st.sampled_from(OUTCOMES[verdict])), f"cause {number % 3}"
+        ours = draw(st.sampled_from([1.0, None])) if verdict == "undecided" else 1.0
+        rows.append(Row(case, name, theirs, ours, 1e-6, verdict, 1e-3, row=number, reason=reason))
+    return rows
+
+
+def is_within(row, words):
+    for clause in words.split(", "):
+        name, _, rest = clause.removeprefix("no ").partition(" ")
+        if (value := row.case.get(name)) is None:
+            continue
+        if ends := re.fullmatch(r"from (.+) to (.+)", rest):
+            if not float(ends[1]) <= value <= float(ends[2]):
+                return False
+        elif str(value) not in rest.removeprefix("= ").split(" or "):
+            return False
+    return True
+
+
+@settings(max_examples=200)
+@given(any_rows())
+def test_no_sentence_contradicts_the_rows(rows):
+    rows, findings = factors(rows)
+    rows, slips = misprints(rows)
+    for finding in [*findings, *slips, *ranges(rows)]:
+        own, text = [row for row in rows if row.quantity in (finding.quantity, "")], finding.text
+        if said := re.search(
+            r"(holds|no difference) (for|throughout) (.*) \((\d+) of (\d+)(?: values, (\d+))?", text
+        ):
+            verdicts = [row.verdict for row in own if is_within(row, said[3])]
+            assert set(verdicts) <= ({"agrees"} if said[1] == "holds" else {"agrees", "undecided"})
+            assert [len(verdicts), len(own), verdicts.count("undecided")] == [
+                int(n or 0) for n in said.groups()[3:]
+            ]
+            assert (said[2] == "throughout") == (len(verdicts) == len(own))
+        elif "nowhere" in text:
+            assert {row.verdict for row in own} <= ({"differs"} if "holds" in text else {"differs", "failed"})
+        elif said := re.search(r"is (\S+) times the reference in (\d+)", text):
+            assert int(said[2]) == sum(
+                abs((1 + (r.deviation or 0)) / float(said[1]) - 1) <= 0.03 for r in own
+            )
+        elif said := re.search(r"constant factor, (\S+), in (\d+)", text):
+            assert int(said[2]) == sum(abs((1 + (r.deviation or 0)) / float(said[1]) - 1) <= 0.1 for r in own)
+        else:
+            assert rows[int(re.search(r"misprint in row (\d+)", text)[1]) - 2].verdict == "differs"
+    found = Comparison(rows=rows, against="", engines=[], rtol=0, given={})
+    assert all(row.reason in str(found) for row in rows if row.verdict == "failed")

@@ -22,6 +22,8 @@ FORMS = {
     "no quotes": CLEAN.replace('"', ""),
     "decimal comma": CLEAN.replace("0.5", "0,5"),
     "Fortran": CLEAN.replace("0.5", "5.0D-01").replace("90", "90."),
+    "keys with spaces": CLEAN.replace("radius_ratio = 0.5", "Radius ratio = 0,5"),
+    "JSON": '{"problem": "duct", "Shape": "annular-sector", "radius_ratio": 0.5, "angle": 90, "terms": null}',
     "no leading zero": CLEAN.replace("0.5", ".5"),
 }
 
@@ -39,14 +41,26 @@ def test_each_form_gives_the_clean_case(form, saved):
         (CLEAN + "angle 30\n", "line 5.*key = value"),
         (CLEAN + "tolerence = 0.01\n", "did you mean 'tolerance'"),
         (CLEAN + "[sweep]\nangle = [1, 2]\n", "ductref run"),
+        (CLEAN + "stations = [1,05]\n", "line 5: 1,05 has two readings"),
+        (CLEAN + "stations = [0,01, 0,1]\n", "0,01 has two readings"),
+        (CLEAN + "stations = [1,5, 2,5]\n", "two readings"),
+        ('{"problem": "duct", "angle": 1, "angle": 2}', "angle is given twice"),
+        ('{"problem": "duct",', "not valid JSON.*line 1"),
         ("a = " + "[" * 100_000, "not valid TOML"),
         (b"#" * (5 * 2**20), "limit of 4 MiB"),
     ],
-    ids=range(7),
+    ids=range(12),
 )
 def test_an_unclear_case_is_refused_with_the_cause(content, message, saved):
     with pytest.raises(InputError, match=message):
         read_case(saved(content, "case.toml"))
+
+
+@pytest.mark.parametrize(
+    "text", ["[1,0.5]", "[0.1,05.0]", "[08,09]", "[4,8, 16,32]", "[[0,0], [1,0]]", '["1,05"]']
+)
+def test_a_list_with_one_reading_is_read(text):
+    assert parse_setting(f"a={text}")[1] == parse_toml(f"a = {text} # [1,05]", "case")["a"] != text
 
 
 def test_settings_are_toml_or_plain_text():

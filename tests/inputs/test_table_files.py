@@ -4,6 +4,7 @@ import io
 from contextlib import suppress
 
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,6 +13,7 @@ from ductref import InputError
 from ductref.inputs.tables import layout
 from ductref.inputs.tables.entries import read_entries, select
 from ductref.inputs.tables.numbers import parse_number
+from ductref.inputs.tables.points import read_column
 
 QUANTITIES, PARAMETERS = ["fRe", "nu_flux"], ["radius_ratio", "fins"]
 CLEAN = "radius_ratio,fins,fRe,nu_flux\n0.5,8,19.44,9.742\n0.2,32,16.63,11.05\n"
@@ -21,6 +23,7 @@ VALUES = [
     ({"radius_ratio": 0.2, "fins": 32}, "fRe", 16.63, 0.005),
     ({"radius_ratio": 0.2, "fins": 32}, "nu_flux", 11.05, 0.005),
 ]
+NOTATIONS = ["&", "\\\\", "**", "nan", "(", ")", "VARIABLES=", "ZONE I=1", "((a point 1)", "@"]
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
@@ -69,6 +72,33 @@ FORMS = {
     "trailing delimiters": CLEAN.replace("\n", ",\n"),
     "an index column": ",radius_ratio,fins,fRe,nu_flux\n0,0.5,8,19.44,9.742\n1,0.2,32,16.63,11.05\n",
     "fractions": CLEAN.replace("0.5", "1/2"),
+    "stacked blocks": "# radius_ratio fins fRe\n0.5 8 19.44\n\n\n# fins nu_flux radius_ratio\n8 9.742 0.5\n"
+    "# fRe converged\nradius_ratio fins fRe nu_flux\n0.2 32 16.63 11.05\n",
+    "a repeated header": CLEAN.replace("742\n", "742\nRADIUS RATIO,FINS,FRE,NU FLUX\n-,-,-,-\n"),
+    "units with digits": CLEAN.replace("flux\n", "flux\nm/m,(1),[1],W/m2K\n"),
+    "COMSOL": "% Model:  a.mph\n% radius_ratio    fins    fRe (1)    nu_flux (1)\n"
+    + CLEAN.partition("\n")[2].replace(",", "    "),
+    "symbols": CLEAN.replace("fRe,nu_flux", "f*Re,Nu(flux)"),
+    "Mathematica": CLEAN.replace("0.5", "5.*^-1").replace("19.44", "1.944*^1"),
+    "labels with a hash": "run,radius_ratio,fins,fRe,nu_flux\n#1,0.5,8,19.44,9.742\n#2,0.2,32,16.63,11.05",
+    "LaTeX": r"""\begin{table}\caption{fRe \& Nu}
+\begin{tabular}{cc|cc} \toprule
+\multicolumn{2}{c}{Geometry} & \multicolumn{2}{c}{Results} \\
+radius\_ratio & \textbf{fins} & $f\,\mathrm{Re}$ & $\mathrm{Nu}_{\text{flux}}$ \\ \midrule
+0.5 & 8 & $1.944\times10^{1}$ & \num{9.742} \\[2pt] % & 3
+0.2 & 32 &
+  16{,}63 & 11.05
+\end{tabular}""",
+    "Tecplot points": 'TITLE="a"\nVARIABLES = "radius_ratio"\n"fins" "fRe" "nu_flux"\nZONE T="a", I=2,\n'
+    " F=POINT\n0.5 8 19.44\n9.742\n0.2 32 16.63 11.05\n",
+    "Tecplot blocks": "VARIABLES = radius_ratio, fins, fRe, nu_flux\nZONE I=2 DATAPACKING=BLOCK\n"
+    "0.5 0.2 8 32 19.44\n16.63 9.742 11.05\n",
+    "Fluent profile": "((a point 2)\n(radius_ratio 0.5 0.2)\n(fins\n8\n32)"
+    "(fRe 19.44 16.63)(nu_flux 9.742 11.05))",
+    "a note beside": as_bytes(
+        workbook(a=[ROWS[0], [*ROWS[1], "see p. 3"], [*ROWS[2], None, 7], [*[None] * 5, "2"]])
+    ),
+    "a note beside, saved as CSV": CLEAN.replace("\n", ",,\n").replace("742,,", "742,,see p. 3"),
     "xlsx": as_bytes(workbook(notes=[["Read me"]], results=[["Table 2"], [], *ROWS])),
 }
 
@@ -90,13 +120,112 @@ def test_a_parameter_may_run_across_the_columns(saved):
     assert [(given["fins"], value) for given, _, value, _ in values] == [(8, 19.44), (32, 16.63)]
 
 
+@pytest.mark.parametrize("heading", ["fRe @ fins={}", "fRe (fins = {})", '"fRe, fins={}"'])
+def test_a_heading_may_set_a_parameter_for_its_quantity(heading, saved):
+    values, _ = read(saved(f"radius_ratio,{heading.format(8)},{heading.format(32)}\n0.5,19.44,16.63\n"))
+    assert [(given["fins"], name, value) for given, name, value, _ in values] == [
+        (8, "fRe", 19.44),
+        (32, "fRe", 16.63),
+    ]
+
+
+@pytest.mark.parametrize("mark", [",", ";", "\t", " ", " \t"])
+@pytest.mark.parametrize("above", ["", "# run 3\n", "a,b,c,d\n"])
+def test_columns_may_be_named_by_their_place(mark, above, saved):
+    text = (above + CLEAN.partition("\n")[2]).replace(",", mark)
+    path = saved(text.replace(".", ",") if mark == ";" else text)
+    assert read(path, renames=dict(zip("1234", ROWS[0], strict=True)))[0] == VALUES
+
+
+def test_fluents_curves_are_labels(saved):
+    curves = "".join(f'((xy/key/label "wall {k}")\n8\t{k}.5\n)\n' for k in (1, 2))
+    path = saved(f'(title "t")\n(labels "Position" "Po")\n\n{curves}')
+    values, _ = read(path, {"curve": "wall 2"}, renames={"Position": "fins", "Po": "fRe"})
+    assert values == [({"fins": 8}, "fRe", 2.5, 0.05)]
+
+
+@pytest.mark.parametrize("bad", ["NaN", "-nan(ind)", "*****", "#DIV/0!", "-Infinity", "1.#QNAN", "####"])
+@pytest.mark.parametrize(
+    "text",
+    ["fRe\n{}\n19.4", "fRe,fins\n{},8\n19.4,9", "quantity value\nfRe {}\nfRe 19.4", "fRe nu_flux\n{} 19.4"],
+)
+def test_what_is_no_number_fails_alone(bad, text, saved):
+    table = layout.read_table(saved(text.format(bad)), QUANTITIES, PARAMETERS)
+    failed, sound = read_entries(table, QUANTITIES, PARAMETERS)[0]
+    assert bad in failed.failure and (sound.printed.value, sound.failure) == (19.4, None)
+
+
+def test_a_label_keeps_its_hash_and_loses_its_remark(saved):
+    path = saved("fins,fRe,run\n8,1.5,run #1\n9,2.5,run #2 # again\n")
+    assert [read(path, {"run": f"run #{k}"})[0][0][2] for k in (1, 2)] == [1.5, 2.5]
+
+
+def test_rows_may_be_told_apart_by_their_source_or_an_ignored_column(saved):
+    assert len(read(saved("table,fRe\n1,19.4\n2,19.5\n"))[0]) == 2
+    assert len(read(saved("m,fRe\n1,19.4\n2,19.5\n"), renames={"m": ""})[0]) == 2
+
+
+def test_a_dataframe_is_a_table():
+    frame = pd.DataFrame(ROWS[1:], columns=ROWS[0])
+    assert read(frame)[0] == read(frame.set_index(["radius_ratio", "fins"]))[0] == VALUES
+
+
+@pytest.mark.parametrize(
+    ("cells", "rounding"),
+    [
+        ("0 1.90001 0.5", [5e-6] * 3),
+        ("0 0 0", [0] * 3),
+        ("123.456 1.5 0.00123456", [5e-4, 5e-6, 5e-9]),
+        ("12.500 0.001 nan", [5e-4, 5e-4, 0]),
+    ],
+)
+def test_a_fields_digits_are_those_of_its_column(cells, rounding, saved):
+    text = "X [ m ], Y [ m ], Velocity [ m s^-1 ]\n" + "".join(f"0, 0, {cell}\n" for cell in cells.split())
+    table = layout.read_table(saved(text), QUANTITIES, PARAMETERS)
+    assert table.is_points and read_column(table, "velocity").rounding == pytest.approx(rounding)
+
+
+@given(
+    st.lists(st.floats(-1e4, 1e4).map(lambda x: round(x, 9)), min_size=1, max_size=8),
+    st.sampled_from([".3f", ".4g", ".2e"]),
+)
+def test_a_fields_values_lie_within_their_rounding(numbers, style):
+    table = layout.Table("t", ["u"], ["u"], [(1, [f"{x:{style}}"]) for x in numbers], frozenset("."))
+    column = read_column(table, 0)
+    assert (abs(column.values - numbers) <= column.rounding * (1 + 1e-6)).all()
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+@pytest.mark.parametrize(
+    ("most_values", "most_cases", "words"), [(500, 999, "500 values"), (999, 300, "more cases")]
+)
+def test_an_oversize_table_is_refused_before_it_is_read(
+    kind, most_values, most_cases, words, saved, monkeypatch
+):
+    rows = [ROWS[0], *([0.5, k, 19.4, 9.7] for k in range(400))]
+    content = (
+        as_bytes(workbook(a=rows)) if kind == "xlsx" else "\n".join(",".join(map(str, row)) for row in rows)
+    )
+    monkeypatch.setattr("ductref.inputs.tables.limits.MAX_ROWS", most_values)
+    monkeypatch.setattr("ductref.inputs.tables.workbook._SMALL", 0)
+    path = saved(content, f"t.{kind}")
+    assert len(layout.read_table(path, QUANTITIES, PARAMETERS).rows) == 400
+    monkeypatch.delattr(layout, "read_body")
+    with pytest.raises(InputError, match=words):
+        layout.read_table(path, QUANTITIES, PARAMETERS, most_cases=most_cases)
+
+
 def test_what_is_left_out_is_named(saved):
     values, notes = read(
-        saved("run,fins,fRe,nu_flux\nA,8,19.44,\n#2,9,1,2\nC,,-,11.05\nSource: thesis of 1976\n")
+        saved("run,fins,fRe,nu_flux\nA,8,19.44,\n# B,9,1,2\nC,,-,11.05\nSource: thesis of 1976\n")
     )
     assert [value[:3] for value in values] == [({"fins": 8}, "fRe", 19.44), ({}, "nu_flux", 11.05)]
     for words in ("'run'", "Empty cells were skipped: 2", "mark were skipped: 3", "leave fins empty"):
         assert words in notes
+
+
+def test_a_first_block_of_unknown_values_is_named(saved):
+    assert "were skipped: 2" in read(saved("fins,Po\n8,77.6\nfins,fRe\n8,19.4\n"))[1]
 
 
 def test_rows_are_selected_by_labels_and_numbers(saved):
@@ -133,9 +262,14 @@ def test_one_sheet_of_several_must_be_chosen(saved):
         ('fins,fRe\n8,19.4\n9,"1,234"\n', "row 3: '1,234' is ambiguous"),
         ("fins;fRe\n8;19,4\n9;1.234\n", "row 3: '1.234' is ambiguous"),
         ("fins,fRe\n8,19.4\n9,l9.4\n", "row 3: 'l9.4' is not a number"),
-        ("fins,fRe\n8,nan\n", "row 2: 'nan' is not a number"),
+        ("fins,fRe\n8,19.4\nfins,Po\n8,77.6\n", "row 3 seems to head another table"),
+        ("# fins fRe\n8 19.4\n\n# m nu_flux\n8 9.7\n", "row 4 seems to head another table"),
+        ("fins,fRe\n8,19.4\nm,Po\n8,77.6\n", "row 3 seems to head another table"),
+        ("fins fRe\n8 19.4\n# radius_ratio = 0.2\n8 16.6\n", "row 3 sets radius_ratio between rows"),
+        ("m,fRe\n8,19.4\n32,16.6\n", "only the column 'm', which gives no parameter, tells rows 2 and 3"),
+        ("radius_ratio (%),fRe\n50,19.4\n", "looks like the parameter radius_ratio"),
+        ("VARIABLES = fins fRe\nZONE I=3 F=POINT\n8 19.4\n", "declares 3 points"),
         ("fins,fRe\n8,1e999\n", "row 2: '1e999' is too large"),
-        ("fRe,fins\n19.4,8\n#DIV/0!,9\n", "row 3: '#DIV/0!' is not a number"),
         ("fins,quantity,value\n8,nu_flx,1\n", "row 2: unknown quantity 'nu_flx': did you mean 'nu_flux'"),
         ("fins,fRe,FRE\n8,1,2\n", "two columns"),
         ("radius_raito,fRe\n0.5,19.4\n", "looks like the parameter radius_ratio"),
@@ -164,7 +298,8 @@ def test_a_printed_number_lies_within_its_rounding(number, digits, style, mark):
 
 @given(
     st.lists(
-        st.sampled_from([*'\n\n,,;\t "#|=-.19', "fRe", "fins", "quantity", "value", "x", "y"]), max_size=40
+        st.sampled_from([*'\n\n,,;\t "#|=-.19', "fRe", "fins", "quantity", "value", "x", "y", *NOTATIONS]),
+        max_size=40,
     )
 )
 def test_any_text_gives_values_or_an_input_error(tmp_path_factory, pieces):

@@ -8,10 +8,12 @@ from typing import Any
 from ductref.api.compare import compare
 from ductref.comparison.outcome import Comparison
 from ductref.errors import unknown
+from ductref.guest import own_numerics
 from ductref.inputs.text import spelling
 from ductref.reference.published import PAPERS, table_of
 
 
+@own_numerics()
 def audit(name: str, settings: Mapping[str, Any], **options: Any) -> Comparison:
     """`name` may be the author alone. `settings` replace columns too; `options` are those of `compare`."""
     full = next((key for key in PAPERS if name.lower() in (key, key.partition("-")[0])), None)

@@ -5,6 +5,8 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from ductref.errors import InputError
+from ductref.guest import own_numerics
+from ductref.report.netcdf import writable
 from ductref.store import summary, ugrid
 from ductref.store.store import CASE_ID, DamagedCase, Folder, Store
 
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 
+@own_numerics()
 def open_store(store: Folder, case: Any = None, *, all_cases: bool = False) -> "Dataset":
     """The latest campaign in a store as an xarray Dataset, indexed by the swept parameters.
 
@@ -24,8 +27,8 @@ def open_store(store: Folder, case: Any = None, *, all_cases: bool = False) -> "
     """
     opened = Store(store)
     if case is not None:
-        return _fields(opened, case)
-    return _indexed(summary.load(opened, all_cases=all_cases))
+        return writable(_fields(opened, case))
+    return writable(_indexed(summary.load(opened, all_cases=all_cases)))
 
 
 def _indexed(found: summary.Summary) -> "Dataset":

@@ -23,7 +23,7 @@ def conclude(request: Request, gathered: Gathered, rows: list[Row], referee: Ref
 
     findings, notes = study_findings(*gathered.study, rows) if gathered.study else ([], [])
     rows, found = factors(rows)
-    if rows[0].point is None:
+    if rows and rows[0].point is None:
         rows, slips = misprints(rows) if rows[0].row else (rows, [])
         found += ranges(rows) + slips
     results = referee.results
@@ -78,7 +78,9 @@ def _history(index: int, row: Row, result: Result) -> dict[str, Any] | None:
     for level in result.history:
         value = level.get("values", {}).get(row.quantity)
         if isinstance(value, list):
-            value = value[0 if row.station is None else result.case["stations"].index(row.station)]
+            axis, places = result.along(row.quantity)
+            place = 0 if (at := getattr(row, axis)) is None else places.index(at)
+            value = value[place] if place < len(value) else None
         unit = next((key for key in level if key != "values"), "")
         if value is not None and isinstance(level.get(unit), int | float):
             counts.append(level[unit])

@@ -4,9 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from ductref.comparison.verdicts import VERDICTS, Row, Verdict
+
+_REASONS = 5
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,22 @@ class Comparison:
     convergence: Sequence[Mapping[str, Any]] = ()
     versions: Mapping[str, str] = field(default_factory=dict)
     arguments: Sequence[str] = ()  # those of `ductref` that repeat it, with `given` as case.toml
+    # A large field keeps rows only for its worst values and an even sample. These count the rest, by verdict.
+    unlisted: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    grids: Sequence[
+        Mapping[str, Any]
+    ] = ()  # of a grid study, coarse to fine: {"name", "cells", "size", "norms"}
+    # Of each field's L2 error, from grid to grid.
+    orders: Mapping[str, Sequence[float | None]] = field(default_factory=dict)
+    maps: Sequence[Mapping[str, Any]] = field(default=(), compare=False)  # of the difference, to be drawn
 
     def count(self, verdict: Verdict) -> int:
-        return sum(row.verdict == verdict for row in self.rows)
+        unlisted = sum(own.get(verdict, 0) for own in self.unlisted.values())
+        return sum(row.verdict == verdict for row in self.rows) + unlisted
+
+    @property
+    def total(self) -> int:
+        return sum(map(self.count, VERDICTS))
 
     @property
     def agrees(self) -> int:
@@ -76,6 +92,11 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """As strict JSON."""
+        of_grids = {
+            "unlisted": {name: dict(own) for name, own in self.unlisted.items()},
+            "grids": list(self.grids),
+            "orders": {name: list(own) for name, own in self.orders.items()},
+        }
         return {verdict: self.count(verdict) for verdict in VERDICTS} | {
             "passed": self.passed,
             "against": self.against,
@@ -84,6 +105,7 @@ class Comparison:
             "findings": [asdict(finding) for finding in self.findings],
             "notes": list(self.notes),
             "norms": dict(self.norms),
+            **{name: part for name, part in of_grids.items() if part},
             "rows": [row.to_dict() for row in self.rows],
         }
 
@@ -91,16 +113,36 @@ class Comparison:
         counts = (
             f"{self.agrees} agree, {self.differs} differ, {self.undecided} undecided, {self.failed} failed"
         )
-        return "\n".join([counts, *(finding.text for finding in self.findings), *self.notes])
+        return "\n".join(
+            [counts, *self._failures(), *(finding.text for finding in self.findings), *self.notes]
+        )
+
+    def _failures(self) -> list[str]:
+        """A line for each reason, with the first row that it stopped."""
+        by_reason = defaultdict(list)
+        for row in (row for row in self.rows if row.verdict == "failed"):
+            by_reason[row.reason].append(row)
+        lines = []
+        for reason, (row, *others) in islice(by_reason.items(), _REASONS):
+            where = [f"row {row.row}" * bool(row.row), row.quantity, place(row, self.varied)]
+            more = f" and {len(others)} more" * bool(others)
+            lines.append(f"Failed ({', '.join(filter(None, where)) or 'the case'}{more}): {reason}")
+        return lines + [f"And {len(by_reason) - _REASONS} more reasons."] * (len(by_reason) > _REASONS)
 
 
 def varied(rows: Iterable[Row]) -> list[str]:
     """The parameters that tell the rows apart."""
-    seen: dict[str, set[str]] = defaultdict(set)
-    for row in {(id(row.case), row.station): row for row in rows}.values():
+    seen: dict[str, list[str]] = defaultdict(list)
+    distinct = {(id(row.case), row.station, row.mode): row for row in rows}.values()
+    for row in distinct:
         for name, value in row.settings.items():
-            seen[name].add(str(value))
-    return [name for name, values in seen.items() if len(values) > 1 or name == "station"]
+            seen[name].append(str(value))
+    # A parameter that only some rows have sets those apart.
+    return [
+        name
+        for name, values in seen.items()
+        if len(set(values)) > 1 or len(values) < len(distinct) or name in ("station", "mode")
+    ]
 
 
 def by_quantity(rows: Iterable[Row]) -> dict[str, list[Row]]:

@@ -33,10 +33,12 @@ def study_findings(name: str, ladder: Ladder, rows: Sequence[Row]) -> tuple[list
     for count, claims in ladder.items():
         for claim in claims:
             if claim.theirs is not None:
-                series[id(claim.case), claim.quantity, claim.station][count] = claim.theirs
+                series[id(claim.case), claim.quantity, claim.station, claim.mode][count] = claim.theirs
     names = varied(rows)
     findings = [
-        study(row, name, list(series[id(claim.case), claim.quantity, claim.station].items()), names)
+        study(
+            row, name, list(series[id(claim.case), claim.quantity, claim.station, claim.mode].items()), names
+        )
         for claim, row in zip(ladder[last], rows, strict=True)
         if row.value is not None and row.theirs is not None
     ]

@@ -1,14 +1,18 @@
 """Whether someone's value agrees with the reference."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any, Literal
 
+from ductref.inputs.dotted import flattened, with_defaults
 from ductref.problems.case import Case
+from ductref.results.result import Result
 
 Verdict = Literal["agrees", "differs", "undecided", "failed"]
 VERDICTS: tuple[Verdict, ...] = ("agrees", "differs", "undecided", "failed")
 ROUND_OFF = 1e-14
+_NO_SETTINGS = ("problem", "tolerance", "field_tolerance", "quantities", "stations", "modes")
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Claim:
     row: int | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
     point: tuple[float, float] | None = None  # where a field has this value
+    mode: int | None = None  # counted from 1, for a quantity that has a value for each
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,7 @@ class Row:
     labels: Mapping[str, str] = field(default_factory=dict)
     scale: float | None = None
     flag: str | None = None
+    mode: int | None = None
 
     @property
     def deviation(self) -> float | None:
@@ -70,16 +76,34 @@ class Row:
             return None if self.theirs else 0.0
         return max(-1e300, min(1e300, (self.theirs - self.value) / scale))
 
-    @property
+    @cached_property
     def settings(self) -> dict[str, Any]:
         """What says which value of its quantity this is."""
-        settings = {k: v for k, v in self.case.items() if k not in ("problem", "tolerance", "stations")}
-        return settings if self.station is None else settings | {"station": self.station}
+        settings = {k: v for k, v in flattened(with_defaults(self.case)).items() if k not in _NO_SETTINGS}
+        return settings | {
+            axis: at for axis in ("station", "mode") if (at := getattr(self, axis)) is not None
+        }
 
     def to_dict(self) -> dict[str, Any]:
         always = ("case", "quantity", "theirs", "value", "uncertainty", "verdict")
-        record = {k: v for k, v in vars(self).items() if k in always or v not in (None, {})}
+        own = ((part.name, getattr(self, part.name)) for part in fields(self))
+        record = {k: v for k, v in own if k in always or v not in (None, {})}
         return record | {"deviation": self.deviation}
+
+
+def reference_in(result: Result, claim: Claim) -> Reference:
+    """Our value of a claim's quantity, at its station or mode."""
+    if (quantity := result.quantities.get(claim.quantity)) is None:
+        return Reference(None, reason=f"engine {result.engine} gives no {claim.quantity} for this case")
+    index, entries = 0, list(quantity.entries())
+    if isinstance(quantity.value, list):
+        axis, places = result.along(claim.quantity)
+        if (place := getattr(claim, axis)) is None and len(places) != 1:
+            return Reference(None, reason=f"{claim.quantity} needs one value for each {axis}", failed=True)
+        if (index := 0 if place is None else places.index(place)) >= len(entries):
+            return Reference(None, reason=f"engine {result.engine} gives only {len(entries)} {axis}s")
+    vague = not (result.converged or quantity.meets(result.case["tolerance"]))
+    return Reference(*entries[index], quantity.reason, vague=vague)
 
 
 def judge(difference: float, uncertainty: float, allowed: float) -> Verdict:
@@ -125,4 +149,5 @@ def verdict_on(claim: Claim, ours: Reference, rtol: float, case: Mapping[str, An
         row=claim.row,
         labels=claim.labels,
         scale=ours.scale,
+        mode=claim.mode,
     )

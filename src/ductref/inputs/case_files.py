@@ -1,4 +1,4 @@
-"""Case files and campaign files: flat TOML, or the same as a mapping."""
+"""Case files and campaign files: TOML or JSON, or the same as a mapping."""
 
 import os
 from collections.abc import Collection, Iterable, Mapping
@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from ductref.errors import InputError
+from ductref.inputs.dotted import flattened, leaves, merged
 from ductref.inputs.text import decode, read_bytes, spelling
 from ductref.inputs.typed_toml import parse_toml, parse_value
 from ductref.problems.case import Case
@@ -28,13 +29,35 @@ def read_parameters(source: Source, overrides: Mapping[str, Any] | None = None) 
     else:
         raise InputError(f"a case is a mapping or a path, not {type(source).__name__}")
     given, overrides = (_renamed(keys, ("problem", "sweep")) for keys in (given, overrides or {}))
-    paths: tuple[str, ...] = ()
-    if (problem := overrides.get("problem", given.get("problem"))) is not None:
-        model = case_model(_among(problem, PROBLEMS))
-        given, overrides, paths = respelled(given, model), respelled(overrides, model), model.path_parameters
+    if (problem := overrides.get("problem", given.get("problem"))) is None:
+        return given | overrides
+    model = case_model(_among(problem, PROBLEMS))
+    given, overrides = respelled(given, model), respelled(overrides, model)
     if isinstance(sweep := given.get("sweep"), Mapping):
-        given["sweep"] = {key: values for key, values in sweep.items() if key not in overrides}
-    return _anchored(given, paths, folder) | _anchored(overrides, paths, Path())
+        given["sweep"] = {
+            key: _set_inside(key, values, overrides, model)
+            for key, values in sweep.items()
+            if not is_overridden(key, overrides)
+        }
+    given, overrides = (
+        _anchored(given, model.path_parameters, folder),
+        _anchored(overrides, model.path_parameters, Path()),
+    )
+    return merged(merged(given, model) | overrides, model)
+
+
+def is_overridden(key: object, overrides: Collection[str]) -> bool:
+    return any(f"{key}.".startswith(f"{name}.") for name in overrides)
+
+
+def _set_inside(key: str, values: Any, overrides: Mapping[str, Any], model: type[Case]) -> Any:
+    """Swept tables, each with the overrides that reach inside it."""
+    inside = {name: value for name, value in overrides.items() if str(name).startswith(f"{key}.")}
+    if not inside or not isinstance(values, list | tuple):
+        return values
+    name, _, entry = key.partition(".")
+    tables = [merged({key: value} | inside, model)[name] for value in values]
+    return [table[entry] for table in tables] if entry else tables
 
 
 def read_case(source: Source, overrides: Mapping[str, Any] | None = None) -> Case:
@@ -52,24 +75,38 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     return key.strip(), parse_value(text)
 
 
-def respelled(given: Mapping[str, Any], model: type[Case]) -> dict[str, Any]:
-    """Keys, and the names that are their values, as the model spells them."""
-    keys = _renamed(given, model.model_fields)
+def respelled(given: Mapping[str, Any], model: type[Case], *, flat: bool = False) -> dict[str, Any]:
+    """Keys, and the names that are their values, as the model spells them. A wall's name stays as it is.
+
+    With `flat`, as in a sweep, the values inside a table get dotted keys.
+    """
+    keys, tables = _renamed(given, model.model_fields), leaves(model)
+    if flat:
+        keys = flattened(keys, tables)
+    found = {}
     for key, value in keys.items():
+        head, _, rest = str(key).partition(".")
+        entry, dot, leaf = rest.rpartition(".")
+        if rest and (head := _among(head, tables)) in tables:
+            key = f"{head}.{entry}{dot}{_among(leaf, tables[head]) if entry else leaf}"
         if key == "sweep" and isinstance(value, Mapping):
-            keys[key] = respelled(value, model)
+            value = respelled(value, model, flat=True)
+        elif key in tables and isinstance(value, Mapping):
+            value = {k: _renamed(v, tables[key]) if isinstance(v, Mapping) else v for k, v in value.items()}
         elif key in model.model_fields and isinstance(value, str | list):
-            names = PROBLEMS if key == "problem" else _choices(model.model_fields[key].annotation)
-            keys[key] = [_among(v, names) for v in value] if isinstance(value, list) else _among(value, names)
-    return keys
+            known = {"problem": PROBLEMS, "quantities": model.definitions}
+            names = known.get(key) or choices(model.model_fields[key].annotation)
+            value = [_among(v, names) for v in value] if isinstance(value, list) else _among(value, names)
+        if key in found:
+            raise InputError(f"{key} is given twice")
+        found[key] = value
+    return found
 
 
-def _choices(annotation: Any) -> list[str]:
+def choices(annotation: Any) -> list[str]:
     """The texts of a Literal, wherever it is in a type."""
     return (
-        [annotation]
-        if isinstance(annotation, str)
-        else [c for a in get_args(annotation) for c in _choices(a)]
+        [annotation] if isinstance(annotation, str) else [c for a in get_args(annotation) for c in choices(a)]
     )
 
 

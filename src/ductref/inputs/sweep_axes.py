@@ -11,6 +11,8 @@ from numbers import Integral
 from typing import Any, get_args
 
 from ductref.errors import InputError, unknown
+from ductref.inputs.dotted import declaration, flattened, leaves, unknown_key
+from ductref.problems.case import Case
 
 SOBOL = "sobol"
 TABLE = "table"
@@ -53,13 +55,13 @@ class _Span:
         return min(max(float(f"{value:.{DIGITS}g}"), low), high)
 
 
-def axis_of(key: str, given: Any, declared: Mapping[str, Any]) -> Axis:
+def axis_of(key: str, given: Any, model: type[Case]) -> Axis:
     if key == SOBOL:
-        return _sobol(given, declared)
+        return _sobol(given, model)
     if key == TABLE:
         return _table(given)
     if isinstance(given, Mapping):
-        return _range(key, given, _is_whole(declared[key]))
+        return _range(key, given, _is_whole(declaration(model, key)))
     values = given.tolist() if hasattr(given, "tolist") else given
     if isinstance(values, str | bytes) or not isinstance(values, Sequence) or not values:
         raise InputError(
@@ -100,7 +102,7 @@ def _progression(start: Fraction, step: Fraction) -> Callable[[int], float]:
     return lambda k: (first + k * each) / unit
 
 
-def _sobol(given: Any, declared: Mapping[str, Any]) -> Axis:
+def _sobol(given: Any, model: type[Case]) -> Axis:
     where = f"sweep.{SOBOL}"
     if not isinstance(given, Mapping) or "samples" not in given:
         raise InputError(f"{where} must be a table with 'samples', and [low, high] for each parameter")
@@ -108,10 +110,10 @@ def _sobol(given: Any, declared: Mapping[str, Any]) -> Axis:
         _whole(f"{where}.samples", given["samples"], 1),
         _whole(f"{where}.seed", given.get("seed", 0), 0),
     )
-    spans = {}
+    given, spans = flattened(given, leaves(model)), {}
     for name in sorted(given.keys() - {"samples", "seed"}, key=str):  # the file's order must not matter
-        if name not in declared:
-            raise unknown("key", name, [*declared, "samples", "seed"])
+        if not declaration(model, name):
+            raise unknown_key(model, name, "samples", "seed")
         bounds = given[name]
         if isinstance(bounds, list | tuple) and len(bounds) == 2:
             bounds = {"start": bounds[0], "stop": bounds[1]}
@@ -122,7 +124,7 @@ def _sobol(given: Any, declared: Mapping[str, Any]) -> Axis:
         spans[name] = _span(f"{where}.{name}", bounds, ())
     if not spans:
         raise InputError(f"{where} names no parameter to sample")
-    wholes = {name for name in spans if _is_whole(declared[name])}
+    wholes = {name for name in spans if _is_whole(declaration(model, name))}
 
     @cache
     def shares() -> Any:

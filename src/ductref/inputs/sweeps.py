@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from ductref.errors import InputError, unknown
+from ductref.errors import InputError
+from ductref.inputs.dotted import declaration, flattened, is_entry, leaves, merged, unknown_key
 from ductref.inputs.sweep_axes import SOBOL, TABLE, Axis, axis_of
 from ductref.problems.case import Case
 from ductref.problems.registry import case_model, parse_case
@@ -54,6 +55,8 @@ def expand(campaign: Mapping[str, Any], *, max_cases: int = MAX_CASES) -> Sweep:
         shown = f"{total:,}" if total < 10**18 else "over 10^18"
         raise InputError(f"the sweep has {shown} cases, more than the limit of {max_cases:,}")
 
+    dotted = any("." in str(name) for name in swept)
+
     def case(index: int) -> Case:
         given, places = dict(fixed), []
         for axis in reversed(axes):
@@ -64,7 +67,7 @@ def expand(campaign: Mapping[str, Any], *, max_cases: int = MAX_CASES) -> Sweep:
         try:
             if given.get("problem") != fixed.get("problem"):
                 raise InputError(f"its problem is not the campaign's {fixed['problem']!r}")
-            return parse_case(given)
+            return parse_case(merged(given, case_model(given["problem"])) if dotted else given)
         except InputError as error:
             raise InputError(": ".join([*places, str(error)])) from None
 
@@ -87,10 +90,12 @@ def _axes(sweep: Any, problem: Any) -> list[Axis]:
         return []
     if problem is None:
         parse_case({})  # raises the usual error
-    declared = case_model(problem).model_fields
-    for key in sweep:
+    model = case_model(problem)
+    sweep = flattened(sweep, leaves(model))
+    for key, given in sweep.items():
         if key == "problem":
             raise InputError("the problem cannot be swept: run one campaign for each, into one store")
-        if key not in declared and key not in (SOBOL, TABLE):
-            raise unknown("key", key, [*declared, SOBOL, TABLE])
-    return [axis_of(key, given, declared) for key, given in sweep.items()]
+        entries = isinstance(given, list | tuple) and given and is_entry(model, key, given[0])
+        if not (declaration(model, key) or entries or key in (SOBOL, TABLE)):
+            raise unknown_key(model, key, SOBOL, TABLE)
+    return [axis_of(key, given, model) for key, given in sweep.items()]

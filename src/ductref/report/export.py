@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ductref.inputs.dotted import flattened, with_defaults
 from ductref.report.spreadsheet import write_csv
 from ductref.results.result import Result
 from ductref.store.store import DamagedCase, Store
@@ -12,12 +13,13 @@ from ductref.store.tally import Line, lines
 
 Row = dict[str, Any]
 _ABOUT = ["engine", "status", "reason", "id"]
+_AXES = ("station", "mode")
 
 
 def export_csv(store: Store, path: Path, *, all_cases: bool = False, wide: bool = False) -> Counter[str]:
-    """One row a value or, if `wide`, a case and station. A case without values has one row that says why.
+    """One row a value or, if `wide`, a case and station or mode.
 
-    Returns how many cases have each status.
+    A case without values has one row that says why. Returns how many cases have each status.
     """
     listed = list(lines(store, all_cases=all_cases))
     statuses: Counter[str] = Counter()
@@ -32,9 +34,10 @@ def export_csv(store: Store, path: Path, *, all_cases: bool = False, wide: bool 
         for line in listed:
             about, numbers = _parts(store, line, wide)
             statuses[about["status"]] += 1
+            about = with_defaults(about)
             yield from (about | row for row in numbers or [{}])
 
-    ordered = sorted(values, key=lambda name: name != "station")
+    ordered = sorted(values, key=lambda name: name not in _AXES)
     write_csv(path, [*parameters, *ordered, *_ABOUT], rows())
     return statuses
 
@@ -42,9 +45,11 @@ def export_csv(store: Store, path: Path, *, all_cases: bool = False, wide: bool 
 def _parts(store: Store, line: Line, wide: bool) -> tuple[Row, list[Row]]:
     """What all of a case's rows have in common, and what each adds."""
     about: Row = {"id": line.id, "status": line.status}
-    swept = {name: value for name, value in (line.swept or {}).items() if value is not None}
+    swept = {name: value for name, value in (line.swept or {}).items() if not isinstance(value, dict | None)}
     if line.failure:
-        return line.failure["case"] | about | {name: line.failure[name] for name in ("engine", "reason")}, []
+        return flattened(line.failure["case"]) | about | {
+            name: line.failure[name] for name in ("engine", "reason")
+        }, []
     if line.status == "pending":
         return swept | about, []
     try:
@@ -52,24 +57,26 @@ def _parts(store: Store, line: Line, wide: bool) -> tuple[Row, list[Row]]:
     except DamagedCase as error:
         store.set_aside(line.id)
         return swept | about | {"status": "pending", "reason": f"its file is damaged: {error}"}, []
-    case = {name: value for name, value in (dict(result.case) | swept).items() if name != "stations"}
-    rows = list(_values(result))
+    case = {name: value for name, value in (flattened(result.case) | swept).items() if name != "stations"}
+    rows = list(value_rows(result))
     return case | about | {"engine": result.engine}, _widened(rows) if wide else rows
 
 
-def _values(result: Result) -> Iterator[Row]:
+def value_rows(result: Result) -> Iterator[Row]:
     for name, quantity in result.quantities.items():
+        axis, places = result.along(name)
         for index, (value, bar) in enumerate(quantity.entries()):
-            station = {"station": result.case["stations"][index]} if isinstance(quantity.value, list) else {}
+            place = {axis: places[index]} if isinstance(quantity.value, list) else {}
             reason = quantity.reason if value is None or bar is None else None
-            yield station | {"quantity": name, "value": value, "uncertainty": bar, "reason": reason}
+            yield place | {"quantity": name, "value": value, "uncertainty": bar, "reason": reason}
 
 
 def _widened(rows: list[Row]) -> list[Row]:
-    """A single number is repeated at each station."""
-    by_station: dict[float | None, Row] = {}
+    """A single number is repeated at each station and mode."""
+    by_place: dict[tuple[Any, ...], Row] = {}
     for row in rows:
-        name, cells = row["quantity"], by_station.setdefault(row.get("station"), {})
+        name, place = row["quantity"], tuple((axis, row[axis]) for axis in _AXES if axis in row)
+        cells = by_place.setdefault(place, {})
         cells |= {name: row["value"], f"{name}_uncertainty": row["uncertainty"]}
-    single = by_station.pop(None, {})
-    return [{"station": station} | single | cells for station, cells in by_station.items()] or [single]
+    single = by_place.pop((), {})
+    return [dict(place) | single | cells for place, cells in by_place.items()] or [single]

@@ -12,7 +12,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import quote
 
+from ductref.inputs.dotted import flattened, with_defaults
+from ductref.problems.case import nested
 from ductref.results.result import Result
 from ductref.store import ugrid
 from ductref.store.atomic import PARTIAL, write_bytes
@@ -32,17 +35,21 @@ class Summary:
 
 def load(store: Store, *, all_cases: bool = False) -> Summary:
     """From `summary.zarr` if that is up to date and whole, and else from the cases."""
-    if not all_cases and _is_current(store, _fingerprint(store)):
-        with suppress(Exception):  # whatever is wrong with a copy, the cases have it right
-            return _read(store)
-    return _build(store, lines(store, all_cases=all_cases))
+    return (None if all_cases else _kept(store)) or _build(store, lines(store, all_cases=all_cases))
 
 
 def refresh(store: Store) -> None:
-    if not _is_current(store, _fingerprint(store)):
+    if _kept(store) is None:
         digest = hashlib.sha256()
         summary = _build(store, _hashed(lines(store), digest))
         _write(store, summary, digest.hexdigest())
+
+
+def _kept(store: Store) -> Summary | None:
+    if _is_current(store, _fingerprint(store)):
+        with suppress(Exception):  # whatever is wrong with a copy, the cases have it right
+            return _read(store)
+    return None
 
 
 def _hashed(listed: Iterator[Line], digest: Any) -> Iterator[Line]:
@@ -70,9 +77,10 @@ def _build(store: Store, listed: Iterator[Line]) -> Summary:
 
     about: dict[str, list[Any]] = {name: [] for name in _ABOUT}
     parameters: dict[str, list[Any]] = {}
-    numbers: dict[str, list[array[float]]] = {}  # a column for each station, or just one
-    along: set[str] = set()
+    numbers: dict[str, list[array[float]]] = {}  # a column for each station or mode, or just one
+    along: dict[str, str] = {}
     fixed: dict[str, Any] | None = None
+    said: set[str] = set()  # the parameters that some case shows
     count, in_campaign = 0, False
     for case_id, status, swept, failure in listed:
         record: dict[str, Any] = failure or {}
@@ -84,12 +92,13 @@ def _build(store: Store, listed: Iterator[Line]) -> Summary:
                 status = "pending"
             else:
                 record = {"case": result.case, "engine": result.engine}
-                for name, value in _values(result):
+                for name, axis, value in _values(result):
                     _append(
                         numbers.setdefault(name, []), count, value if isinstance(value, list) else [value]
                     )
-                    along |= {name} if isinstance(value, list) else set()
-        if case := record.get("case"):
+                    along |= {name: axis} if isinstance(value, list) else {}
+        said |= flattened(record.get("case") or {}).keys()
+        if case := flattened(with_defaults(record.get("case") or {})):
             fixed = {k: v for k, v in (case if fixed is None else fixed).items() if case.get(k) == v}
         in_campaign = swept is not None
         for name, value in (case or {} if swept is None else swept).items():
@@ -100,33 +109,37 @@ def _build(store: Store, listed: Iterator[Line]) -> Summary:
             about[name].append(text)
         count += 1
 
-    names = [name for name in parameters if in_campaign or name not in (fixed or ())]
+    names = [name for name in parameters if in_campaign or (name in said and name not in (fixed or ()))]
     arrays: dict[str, tuple[tuple[str, ...], Any]] = {
         name: (("case",), _labels(parameters[name] + [None] * (count - len(parameters[name]))))
         for name in names
     }
     arrays |= {name: (("case",), np.array(texts, dtype=object)) for name, texts in about.items()}
-    stations = max((len(numbers[name]) for name in along), default=0)
+    sizes = {
+        axis: max(len(numbers[name]) for name in along if along[name] == axis) for axis in along.values()
+    }
+    if "mode" in sizes:
+        arrays["mode"] = (("mode",), np.arange(1, sizes["mode"] + 1))
     for name, columns in numbers.items():
-        values = np.full((count, stations if name in along else 1), np.nan)
+        values = np.full((count, sizes[along[name]] if name in along else 1), np.nan)
         for index, known in enumerate(columns):
             values[: len(known), index] = known
-        entry = (("case", "station"), values) if name in along else (("case",), values[:, 0])
+        entry = (("case", along[name]), values) if name in along else (("case",), values[:, 0])
         arrays[f"{name}_value" if name in arrays else name] = entry
-    return Summary(arrays, names, {k: v for k, v in (fixed or {}).items() if k not in names})
+    return Summary(
+        arrays, names, nested({k: v for k, v in (fixed or {}).items() if k in said and k not in names})
+    )
 
 
-def _values(result: Result) -> Iterator[tuple[str, Any]]:
+def _values(result: Result) -> Iterator[tuple[str, str, Any]]:
+    """Each variable's name, what its entries belong to if it is a list, and its value."""
     for name, quantity in result.quantities.items():
-        listed = isinstance(quantity.value, list)
-        yield name, quantity.value
-        yield (
-            f"{name}_uncertainty",
-            [bar for _, bar in quantity.entries()] if listed else quantity.uncertainty,
-        )
+        axis, bars = result.along(name)[0], [bar for _, bar in quantity.entries()]
+        yield name, axis, quantity.value
+        yield f"{name}_uncertainty", axis, bars if isinstance(quantity.value, list) else quantity.uncertainty
     if "stations" in result.case:
-        yield "station_position", list(result.case["stations"])
-    yield "seconds", result.seconds
+        yield "station_position", "station", list(result.case["stations"])
+    yield "seconds", "", result.seconds
 
 
 def _append(columns: "list[array[float]]", row: int, values: Sequence[float | None]) -> None:
@@ -166,9 +179,8 @@ def _write(store: Store, summary: Summary, fingerprint: str) -> None:
     }
     new, old = (store.root / f"{PARTIAL}{uuid.uuid4().hex[:12]}" for _ in range(2))
     try:
-        for key, data in ugrid.group(
-            attributes, {n: (v, d, {}) for n, (d, v) in summary.arrays.items()}
-        ).items():
+        arrays = {_folder(name): (values, axes, {}) for name, (axes, values) in summary.arrays.items()}
+        for key, data in ugrid.group(attributes, arrays).items():
             (new / key).parent.mkdir(parents=True, exist_ok=True)
             write_bytes(new / key, data)
         with suppress(FileNotFoundError):
@@ -180,15 +192,20 @@ def _write(store: Store, summary: Summary, fingerprint: str) -> None:
             shutil.rmtree(folder, ignore_errors=True)
 
 
+def _folder(name: str) -> str:
+    """A wall's name is the user's text, which may hold a slash."""
+    return quote(name, safe=" ")
+
+
 def _read(store: Store) -> Summary:
     import zarr
 
     group: Any = zarr.open_group(store.root / NAME, mode="r")
     arrays = {}
     for name in group.attrs["columns"]:
-        values = group[name][...]
+        values = group[_folder(name)][...]
         arrays[name] = (
-            group[name].metadata.dimension_names,
+            group[_folder(name)].metadata.dimension_names,
             values if values.dtype.kind in "if" else values.astype(object),
         )
     summary = Summary(arrays, group.attrs["swept"], group.attrs["fixed"])

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ductref.comparison.referee import Referee
 from ductref.comparison.study import Ladder
@@ -63,10 +64,11 @@ def engine_claims(
 
 def claims_of(case: Case, result: Result) -> Iterator[Claim]:
     for name, quantity in result.quantities.items():
-        stations = result.case["stations"] if isinstance(quantity.value, list) else [None]
-        for station, (value, bar) in zip(stations, quantity.entries(), strict=True):
-            vague = not quantity.meets(case.tolerance)
-            yield Claim(case, name, value, station, uncertainty=bar or 0.0, vague=vague)
+        axis, places = result.along(name) if isinstance(quantity.value, list) else ("station", [None])
+        vague = not quantity.meets(case.tolerance)
+        for place, (value, bar) in zip(places, quantity.entries(), strict=False):
+            at: dict[str, Any] = {axis: place}
+            yield Claim(case, name, value, uncertainty=bar or 0.0, vague=vague, **at)
 
 
 def engine_ladder(

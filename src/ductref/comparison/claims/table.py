@@ -4,54 +4,125 @@ import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ductref.comparison.claims.needs import asking, name_in
 from ductref.comparison.referee import Referee
+from ductref.comparison.request import Request, Upload, several
 from ductref.comparison.verdicts import Claim
 from ductref.errors import InputError
 from ductref.inputs.case_files import respelled
-from ductref.inputs.tables.entries import Entry, read_entries
-from ductref.inputs.tables.layout import Table
+from ductref.inputs.dotted import leaves, patterns
+from ductref.inputs.labels import labels_among, may_be_label
+from ductref.inputs.tables.entries import Entry, read_entries, select
+from ductref.inputs.tables.layout import Table, read_table
+from ductref.inputs.tables.limits import check_cases
+from ductref.inputs.text import spelling
 from ductref.problems.case import MAX_STATIONS, Case
 from ductref.problems.registry import case_model, parse_case
 from ductref.results.result import Result
+from ductref.results.rows import BY_MODE
 
 MAX_CASES = 100_000
 _ANY_STATION = 0.1
+_WITHIN_A_CASE = ("station", "mode")
 
 
 def parameter_columns(model: type[Case]) -> list[str]:
-    return [*model.model_fields, *(["station"] if "stations" in model.model_fields else [])]
+    return [*patterns(model), *(one for one in _WITHIN_A_CASE if f"{one}s" in model.model_fields)]
+
+
+def open_table(request: Request, source: Path | Any) -> Table:
+    """The rows that a request selects from a file or a DataFrame."""
+    model, wanted = (
+        request.model,
+        {str(name).lower(): value for name, value in (request.select or {}).items()},
+    )
+    is_workbook = isinstance(source, Path) and source.suffix.lower() == ".xlsx"
+    sheet = several(wanted.pop("sheet"))[0] if is_workbook and "sheet" in wanted else None
+    most = request.against.max_cases if isinstance(request.against, Upload) else None
+    table = read_table(
+        source,
+        model.definitions,
+        parameter_columns(model),
+        renames=request.columns,
+        sheet=sheet and str(sheet),
+        most_cases=None if wanted else MAX_CASES if most is None else most,
+    )
+    return select(table, wanted)
 
 
 def table_claims(
     table: Table, base: Mapping[str, Any], folder: Path | None, most: int | None
 ) -> tuple[list[Claim], list[str]]:
-    """Rows that differ only in their station share a case. Without `folder`, no row may name a file."""
-    model = case_model(base["problem"])
-    entries, notes = read_entries(table, model.definitions, parameter_columns(model))
+    """Rows that differ only in station or mode share a case. Without `folder`, no row may name a file."""
+    model, most = case_model(base["problem"]), MAX_CASES if most is None else most
+    entries, notes = _entries(table, base, model)
     groups: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
-        groups[repr([item for item in entry.parameters.items() if item[0] != "station"])].append(entry)
-    check_count(len(groups), most, table.name)
+        groups[repr(_of_case(entry))].append(entry)
+    check_cases(table.name, len(groups), most)
     claims = []
     for group in groups.values():
-        given = respelled({k: v for k, v in group[0].parameters.items() if k != "station"}, model)
+        given = respelled(_of_case(group[0]), model)
         if given.get("problem", base["problem"]) != base["problem"]:
             raise table.error(group[0].row, f"its problem is not the case's {base['problem']!r}")
         for name in given.keys() & set(model.path_parameters):
             if folder is None:
                 raise table.error(group[0].row, f"a table may not name a {name} here")
             given[name] = os.path.abspath(folder / str(given[name]))
-        claims += station_claims(table, {**base, **given}, group)
-    check_count(len({id(claim.case) for claim in claims}), most, table.name)
+        claims += map(partial(_with_wall, table), station_claims(table, {**base, **given}, group))
+    check_cases(table.name, len({id(claim.case) for claim in claims}), most)
     return sorted(claims, key=lambda claim: claim.row or 0), notes
 
 
-def check_count(cases: int, most: int | None, name: str) -> None:
-    if cases > (limit := MAX_CASES if most is None else most):
-        raise InputError(f"{name} names {cases:,} cases, more than the limit of {limit:,}")
+def _entries(table: Table, base: Mapping[str, Any], model: type[Case]) -> tuple[list[Entry], list[str]]:
+    """A column that is named like a parameter or a wall's quantity is a label where it cannot be that."""
+    has_walls = any(str(key).partition(".")[0] in leaves(model) for key in (*base, *table.columns))
+    others = any(spelling(name) in table.columns for name in model.definitions)
+    quantities = [name for name in model.definitions if "NAME" not in name or has_walls or not others]
+    everyday = [name for name in model.model_fields if may_be_label(model, name)] + ["mode"]
+
+    def read(labels: Sequence[str]) -> tuple[list[Entry], list[str]]:
+        parameters = [name for name in parameter_columns(model) if name not in labels]
+        return read_entries(table, quantities, parameters, everyday)
+
+    entries, notes = read(())
+    if not {*map(spelling, everyday)} & {*table.columns}:
+        return entries, notes
+    labels = [] if any(entry.quantity in BY_MODE for entry in entries) else ["mode", "modes"]
+    labels += labels_among(model, base, [_as_case(entry, labels) for entry in entries])
+    return read(labels) if {*map(spelling, labels)} & {*table.columns} else (entries, notes)
+
+
+def _of_case(entry: Entry) -> dict[str, Any]:
+    return {name: value for name, value in entry.parameters.items() if name not in _WITHIN_A_CASE}
+
+
+def _as_case(entry: Entry, labels: Sequence[str]) -> dict[str, Any]:
+    stations = {"stations": [entry.parameters["station"]]} if "station" in entry.parameters else {}
+    return {name: value for name, value in _of_case(entry).items() if name not in labels} | stations
+
+
+def _with_wall(table: Table, claim: Claim) -> Claim:
+    if (name := name_in(claim.case, claim.quantity)) is None:
+        walls = ", ".join(getattr(claim.case, "walls", None) or ["none"])
+        raise table.error(
+            claim.row or 0, f"{claim.quantity} names no entry of the case's walls, which has {walls}"
+        )
+    return claim if name == claim.quantity else replace(claim, quantity=name)
+
+
+def _mode(table: Table, entry: Entry) -> int | None:
+    if entry.quantity not in BY_MODE:
+        return None
+    if (mode := entry.parameters.get("mode")) is None:
+        raise table.error(entry.row, f"{entry.quantity} needs a mode: add a 'mode' column, counted from 1")
+    if not isinstance(mode, int) or mode < 1:
+        raise table.error(entry.row, f"mode = {str(mode)[:40]}: modes are counted 1, 2, 3 from the slowest")
+    return mode
 
 
 def station_claims(table: Table, given: Mapping[str, Any], entries: Sequence[Entry]) -> list[Claim]:
@@ -84,9 +155,11 @@ def station_claims(table: Table, given: Mapping[str, Any], entries: Sequence[Ent
         Claim(
             cases[station := entry.parameters.get("station")],
             entry.quantity,
-            entry.printed.value,
+            None if entry.failure else entry.printed.value,
             None if station is None else float(station),
             entry.printed.rounding,
+            failure=entry.failure,
+            mode=_mode(table, entry),
             row=entry.row,
             labels=entry.labels,
         )
@@ -95,14 +168,18 @@ def station_claims(table: Table, given: Mapping[str, Any], entries: Sequence[Ent
 
 
 def with_stations(claims: Sequence[Claim], referee: Referee) -> list[Claim]:
-    """Settle what claims without a station mean, by solving one case for each such quantity.
+    """Claims whose cases ask for them. What those without a station mean is settled by solving one case:
 
-    A quantity may be a single number that is computed only along with stations, or one a station.
+    a quantity may be a single number that is computed only along with stations, or one a station.
     """
+    claims = asking(claims)
     samples = {
         claim.quantity: claim
         for claim in reversed(claims)
-        if claim.station is None and not claim.failure and "stations" in type(claim.case).model_fields
+        if claim.station is None
+        and claim.mode is None
+        and not claim.failure
+        and "stations" in type(claim.case).model_fields
     }
     extended: dict[int, Case] = {}
 

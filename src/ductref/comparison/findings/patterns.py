@@ -35,8 +35,8 @@ def factors(rows: Sequence[Row]) -> tuple[list[Row], list[Finding]]:
         if len(near) >= _MOST * len(judged):
             flags |= dict.fromkeys(near, "convention")
             text = (
-                f"{name} is {factor:g} times the reference in {len(near)} of {len(judged)} values: "
-                f"probably a difference of convention ({_CONVENTIONS[factor]})."
+                f"{name} is {factor:g} times the reference in {len(near)} of {len(judged)} values, "
+                f"to within {_NEAR:.0%}: probably a difference of convention ({_CONVENTIONS[factor]})."
             )
             findings.append(Finding("convention", name, text, {"factor": factor}))
         elif len(ratios) >= 3 and spread <= 0.1 * min(abs(middle - 1), abs(middle)):

@@ -1,6 +1,7 @@
 """The range of parameters in which a solver holds."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,34 +12,42 @@ from ductref.comparison.verdicts import Row
 
 Mask = NDArray[np.bool_]
 _CUTS = 40  # the most places at which one parameter is cut
+_EFFORT = 3_000_000  # rows times boxes, in the search for a larger one
+_MOST_BOXES = 3000
 
 
 def ranges(rows: Sequence[Row]) -> list[Finding]:
-    """For each quantity, a box of parameters that holds no value which differs or failed."""
-    groups = by_quantity(row for row in rows if row.flag != "misprint")
+    """For each quantity, the largest box of parameters found that holds no value which differs or failed."""
+    groups = by_quantity(rows)
     whole_cases = groups.pop("", [])  # a case that failed outright counts against every quantity
-    findings = []
-    for name, group in groups.items():
-        group = [row for row in group if row.verdict != "undecided" or row.value is not None] + whole_cases
-        bad = np.array([row.verdict in ("differs", "failed") for row in group], dtype=bool)
-        if len(group) < 2 or not (names := varied(group)):
-            continue
-        if bad.all():
-            findings.append(Finding("range", name, f"{name} holds nowhere in this range.", {"range": None}))
-            continue
-        settings = [row.settings for row in group]
-        axes = {axis: _ranked([own.get(axis) for own in settings]) for axis in names}
-        inside = _box(list(axes.values()), bad)
-        if not inside.any():
-            continue
-        box = {axis: _extent(*ranked, inside) for axis, ranked in axes.items()}
-        undecided = sum(row.verdict == "undecided" for row, kept in zip(group, inside, strict=True) if kept)
-        limits = ", ".join(_worded(axis, box[axis], axes[axis][2]) for axis in names if box[axis])
-        count = f"{inside.sum()} of {len(group)} values" + f", {undecided} undecided" * bool(undecided)
-        holds = "shows no difference" if undecided else "holds"
-        text = f"{name} {holds} {'for' if bad.any() else 'throughout'} {limits} ({count})."
-        findings.append(Finding("range", name, text, {"range": box, "values": int(inside.sum())}))
-    return findings
+    findings = (_range(name, group + whole_cases) for name, group in groups.items())
+    return [finding for finding in findings if finding]
+
+
+def _range(name: str, group: Sequence[Row]) -> Finding | None:
+    verdicts = np.array([row.verdict for row in group])
+    bad = (verdicts == "differs") | (verdicts == "failed")
+    if len(group) < 2 or not (names := varied(group)):
+        return None
+    if bad.all():
+        failed = int((verdicts == "failed").sum())
+        text = (
+            f"agrees nowhere: {len(group) - failed} differ, {failed} failed"
+            if failed
+            else "holds nowhere in this range"
+        )
+        return Finding("range", name, f"{name} {text}.", {"range": None})
+    axes = {axis: _ranked([row.settings.get(axis) for row in group]) for axis in names}
+    inside = _largest(list(axes.values()), bad, _peeled(list(axes.values()), bad))
+    if not any(row.deviation is not None or row.verdict == "agrees" for row in compress(group, inside)):
+        return None
+    box = {axis: _extent(*ranked, inside) for axis, ranked in axes.items()}
+    undecided = int((verdicts[inside] == "undecided").sum())
+    limits = ", ".join(_worded(axis, box[axis], axes[axis][2]) for axis in names)
+    count = f"{inside.sum()} of {len(group)} values" + f", {undecided} undecided" * bool(undecided)
+    holds = "shows no difference" if undecided else "holds"
+    text = f"{name} {holds} {'throughout' if inside.all() else 'for'} {limits} ({count})."
+    return Finding("range", name, text, {"range": box, "values": int(inside.sum())})
 
 
 Axis = tuple[NDArray[np.int64], list[Any], bool]  # each row's rank (−1 for none), the values, if ordered
@@ -64,7 +73,7 @@ def _faces(axis: Axis, inside: Mask) -> Iterator[Mask]:
         yield rank >= present[-1 - step]
 
 
-def _box(axes: Sequence[Axis], bad: Mask) -> Mask:
+def _peeled(axes: Sequence[Axis], bad: Mask) -> Mask:
     """Peel off the worst face until nothing bad is left, then put back what can be (Friedman and Fisher)."""
     cuts: list[Mask] = []
     inside = np.ones(len(bad), dtype=bool)
@@ -81,12 +90,36 @@ def _box(axes: Sequence[Axis], bad: Mask) -> Mask:
     return np.broadcast_to(depth == 0, bad.shape)
 
 
+def _largest(axes: Sequence[Axis], bad: Mask, best: Mask) -> Mask:
+    """Branch and bound from `best`: any box lies to one side of each bad row, along some parameter."""
+    most, seen = int(best.sum()), set()
+    boxes = [np.ones(len(bad), dtype=bool)]
+    for _ in range(min(_MOST_BOXES, _EFFORT // len(bad))):
+        if not boxes:
+            break
+        inside = boxes.pop()
+        if (good := int((inside & ~bad).sum())) <= most or (key := np.packbits(inside).tobytes()) in seen:
+            continue
+        seen.add(key)
+        if not len(faults := np.flatnonzero(inside & bad)):
+            best, most = inside, good
+            continue
+        fault, sides = faults[len(faults) // 2], []
+        for rank, _, ordered in axes:
+            if (at := rank[fault]) >= 0:
+                sides += [rank < at, (rank > at) | (rank < 0)] if ordered else [rank != at]
+        boxes += sorted((inside & side for side in sides), key=lambda box: (box & ~bad).sum())
+    return best
+
+
 def _extent(rank: NDArray[np.int64], levels: list[Any], ordered: bool, inside: Mask) -> list[Any]:
     present = [levels[k] for k in np.unique(rank[inside & (rank >= 0)])]
     return [present[0], present[-1]] if ordered and present else present
 
 
 def _worded(name: str, extent: list[Any], ordered: bool) -> str:
+    if not extent:
+        return f"no {name}"
     if ordered and extent[0] != extent[1]:
         return f"{name} from {shown(extent[0])} to {shown(extent[1])}"
     texts = list(dict.fromkeys(map(shown, extent)))

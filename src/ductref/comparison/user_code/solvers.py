@@ -93,7 +93,9 @@ def file_solver(path: Path, name: str, timeout: float) -> Iterator[Solver]:
         assert process.stdin and process.stdout
         with suppress(OSError):
             if request is not None:
-                process.stdin.write(json.dumps(request).encode() + b"\n")
+                process.stdin.write(
+                    json.dumps(request, default=lambda array: {"__array__": array.tolist()}).encode() + b"\n"
+                )
                 process.stdin.flush()
         try:
             if not (line := _within(seconds, process.stdout.readline)):

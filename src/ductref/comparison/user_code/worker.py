@@ -15,6 +15,14 @@ from ductref.comparison.user_code.answers import NoAnswer, call, described, sign
 from ductref.errors import InputError, unknown
 
 
+def _array(table: dict[str, Any]) -> Any:
+    if not isinstance(table.get("__array__"), list):
+        return table
+    import numpy as np
+
+    return np.array(table["__array__"])
+
+
 def main(path: Path, name: str) -> None:
     # The function's own printing and reading must stay out of the conversation.
     requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w", buffering=1)
@@ -32,7 +40,7 @@ def main(path: Path, name: str) -> None:
         sys.stdout.flush()
         print(json.dumps(reply), file=replies)
         try:
-            reply = {"answer": call(function, json.loads(waiting.get()))}
+            reply = {"answer": call(function, json.loads(waiting.get(), object_hook=_array))}
         except NoAnswer as error:
             reply = {"error": str(error)}
 

@@ -2,20 +2,37 @@
 
 import json
 import math
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
 from ductref.errors import InputError, unknown
-from ductref.inputs.tables.layout import MAX_ROWS, Table, listed
-from ductref.inputs.tables.numbers import Printed, is_gap, is_number, parse_number, shortened
+from ductref.inputs.tables.header import holding
+from ductref.inputs.tables.headings import Names, split_unit
+from ductref.inputs.tables.layout import Table, listed
+from ductref.inputs.tables.limits import check_values
+from ductref.inputs.tables.numbers import (
+    ABSENT,
+    Printed,
+    is_gap,
+    is_number,
+    is_reading,
+    parse_number,
+    parse_reading,
+    shortened,
+)
 from ductref.inputs.text import spelling
 
 Selection = Mapping[str, object | Sequence[object]]
 _INFINITE = {"inf", "+inf", "infinity", "infinite", "∞"}
+# Numbers that say where a value comes from, and cannot be parameters.
+_BOOKKEEPING = re.compile(
+    r"(table|page|row|run|id|index|model|source|year|zone|curve|grid|mesh|modes|cells|elements|nodes|iterations?)"
+    r"(no\.?|number|#)?|unnamed:\d+"
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +42,7 @@ class Entry:
     labels: dict[str, str]
     quantity: str
     printed: Printed
+    failure: str | None = None  # why there is no number
 
 
 def select(table: Table, wanted: Selection) -> Table:
@@ -32,11 +50,12 @@ def select(table: Table, wanted: Selection) -> Table:
     rows = table.rows
     for name, choice in wanted.items():
         names = [
-            column or spelling(written) for column, written in zip(table.columns, table.written, strict=True)
+            spelling(column or written) for column, written in zip(table.columns, table.written, strict=True)
         ]
+        names += map(spelling, table.written)
         if spelling(name) not in names:
             raise unknown(f"column of {table.name}:", name, filter(None, table.written))
-        place = names.index(spelling(name))
+        place = names.index(spelling(name)) % len(table.columns)
         values = choice if isinstance(choice, list | tuple) else [choice]
         keys = {_key(str(value), frozenset(".,")) for value in values}
         present = dict.fromkeys(cells[place] for _, cells in rows)
@@ -56,52 +75,56 @@ def _key(text: str, marks: frozenset[str]) -> object:
 
 
 def read_entries(
-    table: Table, quantities: Collection[str], parameters: Collection[str]
+    table: Table, quantities: Collection[str], parameters: Collection[str], everyday: Collection[str] = ()
 ) -> tuple[list[Entry], list[str]]:
-    """The values of a long or a wide table, and notes on what was left out."""
-    quantity_of = {spelling(name): name for name in quantities}
-    parameter_of = {spelling(name): name for name in parameters}
-    place_of = {column: k for k, column in enumerate(table.columns)}
-    holders = _holders(table, quantity_of, parameter_of)
+    """The values of a long or a wide table, and notes on what was left out.
+
+    A label may resemble the `everyday` parameters without being taken for a slip.
+    """
+    quantity_names, parameter_names = Names(quantities), Names(parameters)
+    holders = _holders(table, quantity_names, parameter_names)
     givers = {
-        k: parameter_of[c] for k, c in enumerate(table.columns) if c in parameter_of and k not in holders
+        k: name
+        for k, c in enumerate(table.columns)
+        if k not in holders and (name := parameter_names.exact(c))
     }
-    used = {*holders, *givers, *([place_of["quantity"]] if None in (q for q, _ in holders.values()) else [])}
+    naming = [table.columns.index("quantity")] if None in (q for q, _ in holders.values()) else []
+    used = {*holders, *givers, *naming}
     for k in used:
-        if table.columns.count(table.columns[k]) > 1:
-            both = [
-                shortened(w)
-                for w, c in zip(table.written, table.columns, strict=True)
-                if c == table.columns[k]
-            ]
+        both = [
+            shortened(w) for w, c in zip(table.written, table.columns, strict=True) if c == table.columns[k]
+        ]
+        if len(both) > 1:
             raise InputError(
                 f"{table.name} has two columns for one name, {listed(both)}: rename or remove one"
             )
     labels = {k: table.written[k] for k in range(len(table.columns)) if k not in used and table.written[k]}
-    _refuse_near_misses(table, labels, {k: v for k, v in parameter_of.items() if k not in place_of})
+    absent = {k: v for k, v in parameter_names.plain.items() if k not in table.columns and v not in everyday}
+    _refuse_near_misses(table, labels, absent, parameter_names)
 
-    setting = cache(lambda text: _parameter(text, table.marks))
+    setting, quantity_of = cache(lambda text: _parameter(text, table.marks)), cache(quantity_names.find)
     entries, gaps, blanks = [], 0, Counter[str]()
     for row, cells in table.rows:
         filled = {k: holder for k, holder in holders.items() if not is_gap(cells[k])}
-        gaps += len(holders) - len(filled)
+        gaps += sum(cells[k] != ABSENT for k in holders) - len(filled)
         if not filled:
             continue
-        blanks.update(name for k, name in givers.items() if is_gap(cells[k]))
+        blanks.update(name for k, name in givers.items() if is_gap(cells[k]) and name != "mode")
         try:
             given = {name: setting(cells[k]) for k, name in givers.items() if not is_gap(cells[k])}
-            tags = {label: cells[k] for k, label in labels.items() if cells[k]}
+            tags = {label: cells[k] for k, label in labels.items() if cells[k].strip()}
             for k, (quantity, more) in filled.items():
-                quantity = quantity or quantity_of.get(spelling(cells[place_of["quantity"]]))
-                if quantity is None:
-                    raise unknown("quantity", cells[place_of["quantity"]][:60], quantities)
-                entries.append(Entry(row, given | more, tags, quantity, parse_number(cells[k], table.marks)))
+                if (quantity := quantity or quantity_of(cells[naming[0]])) is None:
+                    raise unknown("quantity", cells[naming[0]][:60], quantities)
+                printed = parse_reading(cells[k], table.marks)
+                failure = None if math.isfinite(printed.value) else f"the table has {shortened(cells[k])}"
+                entries.append(Entry(row, given | more, tags, quantity, printed, failure))
         except ValueError as error:
             raise table.error(row, error) from None
-        if len(entries) > MAX_ROWS:
-            raise InputError(f"{table.name} has more than the limit of {MAX_ROWS:,} values")
+        check_values(table.name, len(entries))
     if not entries:
         raise InputError(f"{table.name} holds no values of {listed(quantities)}")
+    _refuse_hidden_parameters(table, labels, entries)
     notes = list(table.notes)
     if table.commented:
         notes.append(f"Rows that start with a comment's mark were skipped: {listed(table.commented)}.")
@@ -114,34 +137,56 @@ def read_entries(
 
 
 def _holders(
-    table: Table, quantity_of: dict[str, str], parameter_of: dict[str, str]
+    table: Table, quantities: Names, parameters: Names
 ) -> dict[int, tuple[str | None, dict[str, Any]]]:
     """The columns of values: each one's quantity (None if the row names it), and what its heading sets."""
-    holders: dict[int, tuple[str | None, dict[str, Any]]] = {}
-    for k, column in enumerate(table.columns):
-        name, equals, text = column.partition("=")
-        if column in quantity_of:
-            holders[k] = (quantity_of[column], {})
-        elif "quantity" in table.columns and column == "value":
-            holders[k] = (None, {})
-        elif "quantity" in table.columns and equals and name in parameter_of:
+    holders = {}
+    for k, written in enumerate(table.written):
+        if held := holding(table.columns, k, quantities, parameters):
             try:
-                holders[k] = (None, {parameter_of[name]: _parameter(text, table.marks)})
+                holders[k] = (
+                    held[0],
+                    {name: _parameter(text, table.marks) for name, text in held[1].items()},
+                )
             except ValueError as error:
-                raise InputError(f"{table.name}, column {shortened(table.written[k])}: {error}") from None
+                raise InputError(f"{table.name}, column {shortened(written)}: {error}") from None
     return holders
 
 
-def _refuse_near_misses(table: Table, labels: dict[int, str], absent: Mapping[str, str]) -> None:
+def _refuse_near_misses(
+    table: Table, labels: dict[int, str], absent: Mapping[str, str], names: Names
+) -> None:
     """Ignoring a misspelt parameter would judge every row by the wrong case."""
     for k, written in labels.items():
-        column = table.columns[k]
-        stem = column.replace("[", "(").partition("(")[0]
-        if near := get_close_matches(stem, absent, n=1, cutoff=0.8):
-            meant = absent[near[0]]
+        if table.columns[k] and (meant := names.nearest(table.columns[k], absent)):
+            unit = " in our units" * (split_unit(written)[1] is not None)
             raise InputError(
                 f"the column {shortened(written)} of {table.name} looks like the parameter {meant}: rename "
-                f"it, map it with --column '{written}={meant}', or ignore it with --column '{written}='"
+                f"it, map it with --column '{written}={meant}' if it is that{unit}, "
+                f"or ignore it with --column '{written}='"
+            )
+
+
+def _refuse_hidden_parameters(table: Table, labels: dict[int, str], entries: Sequence[Entry]) -> None:
+    """Two values of one case, which only a column of numbers tells apart, are probably of two cases."""
+    numeric = {
+        written
+        for k, written in labels.items()
+        if table.columns[k] and not _BOOKKEEPING.fullmatch(table.columns[k])
+        if all(is_gap(cells[k]) or is_reading(cells[k]) for _, cells in table.rows)
+    }
+    seen: dict[str, Entry] = {}
+    for entry in entries if numeric and not table.has_points else ():
+        words = [item for item in entry.labels.items() if item[0] not in numeric]
+        first = seen.setdefault(repr((entry.quantity, entry.parameters, words)), entry)
+        apart = [
+            name for name in entry.labels if name in numeric and entry.labels[name] != first.labels.get(name)
+        ]
+        if apart and first.printed.value != entry.printed.value:
+            raise InputError(
+                f"only the column {shortened(apart[0])}, which gives no parameter, tells rows "
+                f"{first.row} and {entry.row} of {table.name} apart: map it with "
+                f"--column '{apart[0]}=PARAMETER', or ignore it with --column '{apart[0]}='"
             )
 
 

@@ -5,12 +5,35 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-_GAPS = {"", "-", "--", "---", "–", "—", ".", "n/a", "na", "n.a.", "#n/a", "null", "none", "undefined"}
+ABSENT = " "  # stands where a block of a table lacks the column; no cell that was read is a space
+_GAPS = {
+    ABSENT,
+    "",
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    ".",
+    "n/a",
+    "na",
+    "n.a.",
+    "#n/a",
+    "null",
+    "none",
+    "undefined",
+}
 _SIGNS = str.maketrans("−–⁻－．⁰¹²³⁴⁵⁶⁷⁸⁹０１２３４５６７８９", "----." + 2 * "0123456789")
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?)(?P<digits>[.,]?[0-9][0-9.,'’\s]{0,60}?)"
     # Fortran drops the letter from an exponent of three digits.
-    r"(?:(?:[edq]|\s?[x×*·]\s?10\^?)(?P<power>[+-]?[0-9]{1,3})|(?P<bare>[+-][0-9]{3}))?",
+    r"(?:(?:[edq]|\*\^|\s?[x×*·]\s?10\^?)(?P<power>[+-]?[0-9]{1,3})|(?P<bare>[+-][0-9]{3}))?",
+    re.IGNORECASE,
+)
+# What programs print where a computation went wrong, or a number did not fit.
+_FAILURE = re.compile(
+    r"[+-]?(?:[qs]?nan(?:\(\w*\))?|(?P<infinite>inf(?:inity)?|∞|1\.#inf\d*)|1\.#(?:ind|[qs]nan)\d*)"
+    r"|\*{2,}|#{3,}|#(?:div/0!|num!|value!|ref!|name\?)|indeterminate|complexinfinity",
     re.IGNORECASE,
 )
 _SPACED = re.compile(r"(?<=[0-9])['’\s](?=[0-9]{3}(?![0-9]))")
@@ -37,10 +60,31 @@ def is_number(text: str) -> bool:
     return _match(text) is not None
 
 
+def is_reading(text: str) -> bool:
+    """A number, or what a program printed in place of one."""
+    return is_number(text) or _FAILURE.fullmatch(text) is not None
+
+
+def parse_reading(text: str, marks: frozenset[str]) -> Printed:
+    """As `parse_number`, but NaN or infinite where a program printed no number."""
+    if failure := _FAILURE.fullmatch(text):
+        return Printed(
+            math.nan if not failure["infinite"] else -math.inf if text[0] == "-" else math.inf, 0.0
+        )
+    return parse_number(text, marks)
+
+
+def stored(text: str) -> str:
+    """A number that was never typed. With an exponent, 1.234 cannot be taken for a thousand and more."""
+    return text + "E0" if re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text) else text
+
+
 def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
     """The marks that some cell uses as a decimal mark beyond doubt."""
     marks: set[str] = set()
     for cell in cells:
+        if "," not in cell and ("." in marks or "." not in cell):
+            continue
         unseen = [mark for mark in ".," if mark in cell and mark not in marks]
         if unseen and (match := _match(cell)) and not _in_doubt(match):
             last = max(unseen, key=cell.rfind)

@@ -17,8 +17,9 @@ def write_rows(found: Comparison, path: Path) -> None:
     declared = case_model(found.given["problem"]).model_fields
     names = [
         name
-        for name, value in found.rows[0].settings.items()
-        if name in found.varied or str(value) != str(declared[name].default)
+        for row in found.rows[:1]
+        for name, value in row.settings.items()
+        if name in found.varied or name not in declared or str(value) != str(declared[name].default)
     ]
     lines = [_line(row, [*names, *found.varied]) for row in found.rows]
     leading = dict.fromkeys(key for line in lines for key in line if key not in _OUTCOME)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ductref.comparison.outcome import Comparison, by_quantity, percent, place
 from ductref.comparison.verdicts import VERDICTS, Row, Verdict
+from ductref.report.comparison.grids import grid_cells
 from ductref.report.numbers import with_uncertainty
 
 Cells = list[list[str]]  # the first row is the heading
@@ -24,7 +25,7 @@ def headline(found: Comparison) -> str:
 
 def overall(found: Comparison) -> tuple[Verdict, str]:
     """The one verdict on the whole, and the same in words."""
-    total = len(found.rows)
+    total = found.total
     for verdict, (one, several) in _WORDS.items():
         if count := found.count(verdict):
             return verdict, f"{count:,} of {total:,} value{'s' * (total > 1)} {several if count > 1 else one}"
@@ -33,7 +34,7 @@ def overall(found: Comparison) -> tuple[Verdict, str]:
 
 def shares(found: Comparison) -> str:
     """How near the values come, whatever their verdicts."""
-    if found.differs < _MOST_OF_A_KIND:
+    if found.differs < _MOST_OF_A_KIND or found.unlisted:
         return ""
     counts = ", ".join(f"{found.within(share):,} within {100 * share:g}%" for share in _SHARES)
     return f"Of {len(found.rows):,} values: {counts}."
@@ -49,8 +50,9 @@ def summary(found: Comparison) -> str:
 
 def terms(found: Comparison) -> str:
     """What was compared with what, and how strictly."""
-    allowed = [f"rtol {found.rtol:g}" + " (of each field's largest value)" * bool(found.rows[0].point)]
-    allowed += ["half the last printed digit"] * bool(found.rows[0].row)
+    of_fields = any(row.point for row in found.rows)
+    allowed = [f"rtol {found.rtol:g}" + " (of each field's largest value)" * of_fields]
+    allowed += ["half the last printed digit"] * any(row.rounding for row in found.rows)
     allowed += ["both uncertainties"] * any(row.their_uncertainty is not None for row in found.rows)
     reference = f"the reference ({', '.join(found.engines)})" if found.engines else "the reference"
     return f"{found.against} against {reference}, within {' plus '.join(allowed)}"
@@ -93,7 +95,11 @@ def quantity_cells(found: Comparison) -> Cells:
             if deviations
             else []
         )
-        counts = [str(sum(row.verdict == verdict for row in rows)) for verdict in VERDICTS]
+        unlisted = found.unlisted.get(name, {})
+        counts = [
+            str(sum(row.verdict == verdict for row in rows) + unlisted.get(verdict, 0))
+            for verdict in VERDICTS
+        ]
         cells.append([name or "(whole cases)", *counts, *(sizes or ["", ""])])
     return cells
 
@@ -109,10 +115,11 @@ def norm_cells(found: Comparison) -> Cells:
 def sections(found: Comparison, most: int = 10) -> list[tuple[str, Cells]]:
     """The tables that follow the headline, each with its title."""
     worst, failed = found.worst(most), [row for row in found.rows if row.verdict == "failed"]
-    whole = len(worst) == len(found.rows) - len(failed)
+    whole = len(worst) == len(found.rows) - len(failed) and not found.unlisted
     tables = [
         ("By quantity", [] if whole else quantity_cells(found)),
         ("Difference of the fields", norm_cells(found)),
+        ("Error by grid", grid_cells(found)),
         ("Values" if whole else f"The worst {most} values", row_cells(found, worst)),
         (
             "Failed" if len(failed) <= most else f"The first {most} that failed",
