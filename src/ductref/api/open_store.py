@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from ductref.errors import InputError
 from ductref.guest import own_numerics
-from ductref.report.netcdf import writable
 from ductref.store import summary, ugrid
 from ductref.store.store import CASE_ID, DamagedCase, Folder, Store
 
@@ -25,6 +24,8 @@ def open_store(store: Folder, case: Any = None, *, all_cases: bool = False) -> "
 
     With `case`, an entry of the Dataset's `id`, it holds that case's fields instead, as UGRID.
     """
+    from ductref.report.netcdf import writable
+
     opened = Store(store)
     if case is not None:
         return writable(_fields(opened, case))
