@@ -38,18 +38,28 @@ def drawing(case: FinnedAnnulus, multiplier: int) -> Drawing:
     return block_drawing(half_sector(case), multiplier)
 
 
+def _thermal_layers(case: FinnedAnnulus, fin: float, weight: float) -> tuple[tuple[Focus, ...], ...]:
+    """How far the heat has gone from the tube and from the fin, at the first station."""
+    if not case.stations:
+        return (), ()
+    layer = case.hydraulic_diameter * min(*case.stations, 0.005) ** (1 / 3)
+    tube, tip = case.radius_ratio, case.radius_ratio + case.fin_length
+    return (Focus(-fin, layer / tube, 1, weight),), (Focus(0, layer / tip, 1, weight),)
+
+
 def _blocks(case: FinnedAnnulus, tip_power: float, weight: float) -> Blocks:
     fin, gap = _log_lengths(case)
     width = math.pi / case.fins
     bulk = min(fin + gap, width)
     walls = {"inner": Side("left"), "outer": Side("right")}
+    at_tube, at_fin = _thermal_layers(case, fin, weight)
     if fin == 0:
-        radial = Axis((0.0, gap), (Focus(0, gap / 2), Focus(gap, min(gap, 1) / 2)), spacing=gap)
+        radial = Axis((0.0, gap), (Focus(0, gap / 2), Focus(gap, min(gap, 1) / 2), *at_tube), spacing=gap)
         return Blocks((radial, Axis((0.0, width))), walls, -gap, case.fins)
 
     tip = Focus(0, min(bulk, fin, gap or bulk) / 2, tip_power, weight)
     # The root and the outer wall disturb the flow over a distance as wide as the sector.
     ends = (Focus(-fin, bulk / 2, 1, weight), Focus(gap, min(bulk, 1) / 2, 1, weight))
-    radial = Axis((-fin, 0.0, gap) if gap else (-fin, 0.0), (tip, *ends), spacing=fin + gap)
-    angular = Axis((0.0, width), (tip,), spacing=width)
+    radial = Axis((-fin, 0.0, gap) if gap else (-fin, 0.0), (tip, *ends, *at_tube), spacing=fin + gap)
+    angular = Axis((0.0, width), (tip, *at_fin), spacing=width)
     return Blocks((radial, angular), walls | {"fin": Side("bottom", 0)}, -gap, case.fins)

@@ -21,9 +21,11 @@ class FinnedAnnulus(Case):
     """Developed flow and heat transfer between two tubes, with straight fins on the inner one."""
 
     engines: ClassVar[Mapping[str, Engine]] = {
-        "fv": Engine("ductref.solvers.sections.finned_annulus_fv:solve", "finite volumes (FiPy)"),
+        "fv": Engine("ductref.solvers.sections.finned_annulus_fv:solve", "finite volumes (FiPy)", revision=2),
         "fe": Engine(
-            "ductref.solvers.sections.finned_annulus_fe:solve", "high-order finite elements (NGSolve)"
+            "ductref.solvers.sections.finned_annulus_fe:solve",
+            "high-order finite elements (NGSolve)",
+            revision=2,
         ),
         "green": Engine(
             "ductref.reference.finned_annulus_green.engine:solve",

@@ -20,6 +20,7 @@ class CurvedTriangles:
     bent: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     # Shaped (2, bent, nodes of one): how far their `node_shares` lie from the straight triangle's.
     bends: Array = field(default_factory=lambda: np.zeros((2, 0, 3)))
+    only: np.ndarray | None = None  # a mask of the triangles that points are sought in
 
     @classmethod
     def through(cls, points: Array, corners: Indices, places: Array, degree: int) -> "CurvedTriangles":
@@ -79,6 +80,8 @@ class CurvedTriangles:
         """Each point's triangle, or −1, and its shares there; those of a point just outside, on the wall."""
         normals, heights, bulges = self._sides
         point, cell = buckets.pairs(points)
+        if self.only is not None:
+            point, cell = point[self.only[cell]], cell[self.only[cell]]
         depths = np.zeros((len(point), 0))
         for k in range(3):
             offset, normal = points[point] - self.points[self.corners[:, k - 1]][cell], normals[:, k][cell]

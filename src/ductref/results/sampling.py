@@ -37,10 +37,10 @@ def sample(
         raise InputError(f"points must be pairs ({axes}), in an array of shape (n, 2), not {given.shape}")
     pairs = given[..., :2].reshape(-1, 2)
     finite = (np.abs(pairs) < _FARTHEST).all(axis=1)
-    folded, turn = _folded(np.where(finite[:, None], pairs, 0.0), fields.mirrors, fields.pitch)
+    images, turn = folded(np.where(finite[:, None], pairs, 0.0), fields.mirrors, fields.pitch)
     if fields.interpolant is not None:
-        folded, turn = (folded - fields.origin) / fields.scale, turn / fields.scale
-    found = (fields.interpolant or _Linear(fields)).at(folded, names or list(fields.values), gradient, slack)
+        images, turn = (images - fields.origin) / fields.scale, turn / fields.scale
+    found = (fields.interpolant or _Linear(fields)).at(images, names or list(fields.values), gradient, slack)
 
     def shaped(values: Array) -> Array:
         return np.where(finite, values, np.nan).reshape(values.shape[:-1] + given.shape[:-1])
@@ -73,7 +73,7 @@ class _Linear:
 def interpolation(fields: Fields, points: Array, slack: float = _EDGE) -> tuple[sparse.csr_array, np.ndarray]:
     """The matrix from nodal values to `points`, and which of these lie in the domain."""
     finite = np.isfinite(points.sum(axis=1))
-    points = _folded(np.where(finite[:, None], points, 0.0), fields.mirrors, fields.pitch)[0]
+    points = folded(np.where(finite[:, None], points, 0.0), fields.mirrors, fields.pitch)[0]
     on_grid = fields.grid is not None
     nodes, weights, inside = _on_grid(fields, points, slack) if on_grid else _on_triangles(fields, points)
     starts = np.arange(len(points) + 1) * nodes.shape[1]
@@ -81,15 +81,15 @@ def interpolation(fields: Fields, points: Array, slack: float = _EDGE) -> tuple[
     return sparse.csr_array((weights.ravel(), nodes.ravel(), starts), shape), inside & finite
 
 
-def _folded(points: Array, mirrors: int, pitch: float = 0.0) -> tuple[Array, Array]:
+def folded(points: Array, mirrors: int, pitch: float = 0.0) -> tuple[Array, Array]:
     """The points' images in the first wedge, and the derivative of each image by its point."""
     if not mirrors:
         return points, np.eye(2)
     if pitch:
         basis = pitch * np.array([[1, 0], [np.cos(2 * np.pi / mirrors), np.sin(2 * np.pi / mirrors)]])
-        near, first = _folded(points - np.round(points @ np.linalg.inv(basis)) @ basis, mirrors)
+        near, first = folded(points - np.round(points @ np.linalg.inv(basis)) @ basis, mirrors)
         side = np.where(near[:, :1] > pitch / 2, [-1, 1], [1, 1])
-        within, second = _folded(near * side + pitch * (side < 0), mirrors)
+        within, second = folded(near * side + pitch * (side < 0), mirrors)
         return within, second @ (side[:, :, None] * first)
     wedge, angle = np.pi / mirrors, np.arctan2(points[:, 1], points[:, 0])
     within = (angle + wedge) % (2 * wedge) - wedge

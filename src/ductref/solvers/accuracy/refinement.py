@@ -26,6 +26,7 @@ MAX_SECONDS = 120.0
 _FREE_CELLS = 600  # below this, setting FiPy up costs more than the cells do
 
 Derive = Callable[[Mapping[str, Estimate]], Mapping[str, Estimate]]
+Profiles = Mapping[str, Samples] | Callable[[Fields], Mapping[str, Samples]]
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Level:
     # Absolute bounds on the errors that refining does not show: iteration, domain cut, round-off.
     noise: Mapping[str, ArrayLike] = field(default_factory=dict)
     # Or a function of this level's fields. Functions are called on the last four levels only.
-    profiles: Mapping[str, Samples] | Callable[[Fields], Mapping[str, Samples]] = field(default_factory=dict)
+    profiles: Profiles = field(default_factory=dict)
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     fields: Callable[[], Fields] | None = None  # their `errors`, if any, are as `noise`
 

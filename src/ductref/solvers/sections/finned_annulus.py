@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ductref.problems.finned_annulus import ENTRY, FinnedAnnulus
-from ductref.results.fields import Array
+from ductref.results.fields import SINGULAR_REACH, Array
 from ductref.solvers.accuracy.refinement import Level, Samples
 from ductref.solvers.accuracy.uncertainty import Estimate, propagate, quotient
 from ductref.solvers.sections.conduction import Conduction, Held
@@ -26,7 +26,9 @@ def without_sliver(case: FinnedAnnulus) -> tuple[FinnedAnnulus, float]:
     sliver = abs(case.fin_height - nearest) * gap
     # A short fin takes its share of the heated wall and of the heat; a short gap, of the fin.
     shares = case.fins + 1 / gap if nearest else case.fins / case.radius_ratio
-    if (error := 5 * (1 + case.fin_flux_ratio) * sliver * shares) > max(case.tolerance / 100, 1e-8):
+    if (error := 5 * (1 + case.fin_flux_ratio) * sliver * shares) > max(
+        min(case.tolerance, case.field_tolerance or 1) / 100, 1e-8
+    ):
         return case, 0.0
     return case.model_copy(update={"fin_height": float(nearest)}), error
 
@@ -59,7 +61,7 @@ class FinPhysics:
             found.field("temperature_flux", on_walls["temperature"])
         if self._graetz:
             self._graetz.read(conduction, case.perimeter / case.heated_perimeter / 4, found)
-        return found.level(_profiles(case, section, on_walls))
+        return found.level(_profiles(case, section, on_walls, self._sliver), self._sliver)
 
     def quantities(self, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
         """The temperature differences are what is extrapolated: they stay smooth at the poles of Nu."""
@@ -125,7 +127,9 @@ def _uniform_flux(case: FinnedAnnulus, section: FinnedSection, flow: Flow) -> tu
     return temperature, noise
 
 
-def _profiles(case: FinnedAnnulus, section: FinnedSection, fields: Mapping[str, Array]) -> dict[str, Samples]:
+def _profiles(
+    case: FinnedAnnulus, section: FinnedSection, fields: Mapping[str, Array], error: float
+) -> dict[str, Samples]:
     angle = _PROFILE_POINTS * math.pi / case.fins
     radius = case.radius_ratio + _PROFILE_POINTS * case.fin_length
     tube = case.radius_ratio * np.column_stack([np.cos(angle), np.sin(angle)])
@@ -133,17 +137,15 @@ def _profiles(case: FinnedAnnulus, section: FinnedSection, fields: Mapping[str, 
     if "fin" in section.walls:
         lines.append(("fin", "fin", "radius", radius, np.column_stack([radius, 0 * radius])))
     profiles: dict[str, Samples] = {}
+    tip = (case.radius_ratio + case.fin_length, 0.0)
+    reach = SINGULAR_REACH * case.hydraulic_diameter * (0 < case.fin_height < 1)
     for label, wall, coordinate, position, points in lines:
+        singular = np.abs(points - tip).max(axis=1) <= reach
         for name, field in fields.items():
             value, slope = section.on_wall(wall, field, points)
             shown = {"shear": -slope, "flux": slope, "temperature": value}[name]
-            profiles[f"{label}_{name}"] = Samples(coordinate, position, shown)
+            # A wall's temperature passes through zero at a pole.
+            least = np.abs(field * section.one).max() * (name == "temperature")
+            noise = error * np.abs(shown).max()
+            profiles[f"{label}_{name}"] = Samples(coordinate, position, shown, singular, least, noise)
     return profiles
-
-
-def solve_level(case: FinnedAnnulus, section: FinnedSection) -> Level:
-    return FinPhysics(case).level(section)
-
-
-def quantities(case: FinnedAnnulus, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
-    return FinPhysics(case).quantities(found)

@@ -1,13 +1,13 @@
 """What the parts of a section's physics find on one mesh, gathered into a level."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ductref.problems.case import Case
 from ductref.results.fields import Array, Fields
-from ductref.solvers.accuracy.refinement import Level, Samples
+from ductref.solvers.accuracy.refinement import Level, Profiles
 from ductref.solvers.sections.conduction import Conduction
 from ductref.solvers.sections.section import Section
 
@@ -41,11 +41,17 @@ class Readings:
             zero_on = [wall for held in zero_on.held if not held.resistance for wall in held.walls]
         self._zero_on[name] = list(zero_on)
 
-    def level(self, profiles: Mapping[str, Samples] | None = None) -> Level:
+    def level(self, profiles: Profiles | None = None, share: float = 0.0) -> Level:
+        """Every field errs by `share` of its largest magnitude, besides what the flow's error brings."""
         draw, makers, zero_on = self._section.fields, self._fields, self._zero_on
+        share, one = share + self.error, self._section.one
 
         def fields() -> Fields:
             made = {name: make() for name, make in makers.items()}
-            return draw({name: parts[0] for name, parts in made.items()}, zero_on)
+            noise = {
+                name: (stack, constant + share * np.abs(field * one).max(axis=-1))
+                for name, (field, stack, constant) in made.items()
+            }
+            return draw({name: parts[0] for name, parts in made.items()}, zero_on, noise)
 
         return Level(self._section.cells, self._values, self._noise, profiles or {}, self.diagnostics, fields)

@@ -1,0 +1,96 @@
+"""A duct's walls by their own names, and points evenly spaced along them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ductref.meshes.duct import DuctMesh
+from ductref.meshes.duct_blocks import duct_blocks, has_blocks
+from ductref.meshes.duct_outlines import built_in_outline
+from ductref.meshes.orthogonal.blocks import Blocks
+from ductref.meshes.triangles.triangulation import Edge
+from ductref.problems.duct import Duct
+from ductref.results.fields import Array
+
+Line = tuple[Array, Array, Edge]  # from, to; the fluid is on the left
+
+_NODES = chebyshev.chebpts1(33)
+_FIT = np.linalg.inv(chebyshev.chebvander(_NODES, 32))
+
+
+class Marks(NamedTuple):
+    distance: Array  # from the wall's start
+    points: Array
+    inward: Array  # unit normals
+
+
+def wall_lines(case: Duct, mesh: DuctMesh | None) -> list[Line]:
+    """The wetted walls of the whole section, in order, and in the lengths of its mesh."""
+    if has_blocks(case):
+        lines = list(_of_blocks(duct_blocks(case, whole=True), closed=case.shape != "annular-sector"))
+    elif mesh is None or (mesh.triangulation.mirrors and case.shape != "rod-bundle"):
+        rings = built_in_outline(case, whole=True).rings
+        lines = [(r[k][0], r[(k + 1) % len(r)][0], r[k][1]) for r in rings for k in range(len(r))]
+    else:
+        lines = list(_of_mesh(mesh))
+    return [line for line in lines if line[2].wall is not None and not line[2].dry]
+
+
+def _of_blocks(blocks: Blocks, closed: bool) -> Iterator[Line]:
+    (left, right), (bottom, top) = ((axis.breaks[0], axis.breaks[-1]) for axis in blocks.axes)
+    corners, chart = np.array([(left, bottom), (right, bottom), (right, top), (left, top)]), blocks.chart
+    for wall, side in blocks.walls.items():
+        k = ("bottom", "right", "top", "left").index(side.name)
+        ends, edge = corners[[k, (k + 1) % 4]], Edge(wall)
+        if chart and side.along:
+            near, far = chart.to_plane(np.array([(ends[0, 0], 0), (ends[0, 0], np.pi)]))[:, 0]
+            first, last = ends[:, 1] - closed * bottom
+            edge = Edge(wall, _Circle((near + far) / 2, (near - far) / 2), (first, last))
+        start, end = chart.to_plane(ends) if chart else ends
+        yield start, end, edge
+
+
+class _Circle(NamedTuple):
+    centre: float
+    radius: float
+
+    def __call__(self, angle: Array) -> Array:
+        return np.column_stack([self.centre + self.radius * np.cos(angle), self.radius * np.sin(angle)])
+
+
+def _of_mesh(mesh: DuctMesh) -> Iterator[Line]:
+    """A wall starts where another ends; a closed one, at its point of largest x, and then y."""
+    points, left = mesh.triangulation.points, dict(mesh.triangulation.boundary)
+    leaving = defaultdict(list)
+    for (a, b), edge in left.items():
+        leaving[edge.wall, a].append(b)
+    entered = {(edge.wall, b) for (_, b), edge in left.items()}
+    for wall, a in sorted(leaving, key=lambda key: (key in entered, *-points[key[1]].round(12))):
+        while leaving[wall, a]:
+            b = leaving[wall, a].pop()
+            yield points[a], points[b], left[a, b]
+            a = b
+
+
+def marks(lines: Sequence[Line], count: int) -> Marks:
+    """At the middles of `count` equal stretches."""
+    t = (1 + _NODES) / 2
+    places = np.array([e.at(t) if e.curve else a + np.outer(t, b - a) for a, b, e in lines]) @ [1, 1j]
+    curves = _FIT @ (places - places[:, :1]).T
+    tangents = chebyshev.chebder(curves)
+    lengths = chebyshev.chebint(_FIT @ np.abs(chebyshev.chebvander(_NODES, 31) @ tangents), lbnd=-1)
+    ends = np.concatenate([[0], np.cumsum(lengths.sum(axis=0))])
+    distance = (np.arange(count) + 0.5) / count * ends[-1]
+    line = np.searchsorted(ends, distance) - 1
+    x = 2 * (distance - ends[line]) / np.diff(ends)[line] - 1
+
+    def at(series: np.ndarray) -> np.ndarray:
+        return chebyshev.chebval(x, series[:, line], tensor=False)
+
+    for _ in range(6 * any(edge.curve for _, _, edge in lines)):
+        x = np.clip(x - (ends[line] + at(lengths) - distance) / np.abs(at(tangents)), -1, 1)
+    z, normal = places[line, 0] + at(curves), 1j * at(tangents) / np.abs(at(tangents))
+    return Marks(distance, np.column_stack([z.real, z.imag]), np.column_stack([normal.real, normal.imag]))

@@ -1,0 +1,81 @@
+"""Shear, flux and temperature around each wall of a duct, from one level's fields."""
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ductref.meshes.duct import DuctMesh
+from ductref.meshes.wall_lines import Marks, marks, wall_lines
+from ductref.problems.duct import Duct
+from ductref.problems.walls import ALL
+from ductref.results.fields import Fields
+from ductref.results.grid_interpolant import GridInterpolant
+from ductref.results.sampling import folded, sample
+from ductref.results.triangle_interpolant import TriangleInterpolant
+from ductref.solvers.accuracy.profile_limits import Samples
+
+POINTS = 20  # on each wall
+MOST_WALLS = 16  # more have one profile together, with the points of ten
+_INSIDE = 1e-12  # of the section's size: the two faces of a slit are at the same place
+_SOURCES = {
+    "shear": "velocity",
+    "flux": "temperature_H1",
+    "flux_T": "temperature_T",
+    "temperature": "temperature_H2",
+}
+
+
+class WallProfiles:
+    def __init__(self, case: Duct, mesh: DuctMesh | None = None) -> None:
+        self._case, self._mesh = case, mesh
+
+    @cached_property
+    def _marks(self) -> dict[str, Marks]:
+        lines, walls = wall_lines(self._case, self._mesh), defaultdict(list)
+        for line in lines:
+            walls[str(line[2].wall)].append(line)
+        if len(walls) > MOST_WALLS:
+            return {ALL: marks(lines, 10 * POINTS)}
+        return {wall: marks(own, POINTS) for wall, own in walls.items()}
+
+    def __call__(self, diameter: float, fields: Fields) -> dict[str, Samples]:
+        """`diameter` is Dh in the mesh's lengths, and the unit of length in the derivatives."""
+        case, profiles = self._case, {}
+        _, points, inward = (np.concatenate(part) for part in zip(*self._marks.values(), strict=True))
+        points = np.add(fields.origin, fields.scale * (points + _INSIDE * inward))
+        kinds = {kind: name for kind, name in _SOURCES.items() if name in fields.values}
+        found = sample(_for_walls(fields), points, list(kinds.values()), gradient=True, slack=1e-3)
+        singular = fields.in_singular(folded(points, fields.mirrors, fields.pitch)[0][:, None])
+        ends = np.cumsum([len(each.distance) for each in self._marks.values()])
+        for kind, name in kinds.items():
+            value, error, gradient = found[name]
+            assert gradient is not None
+            noise = np.fmax.reduce(error, initial=0.0)
+            if kind != "temperature":
+                value = diameter * fields.scale * (gradient * inward).sum(axis=1)
+                value = np.sign(value) * np.abs(value) ** case.flow_index if kind == "shear" else value
+            largest = float(np.fmax.reduce(np.abs(value), initial=0.0))
+            noise *= 1.0 if kind == "temperature" else 3 * largest
+            for (wall, (distance, _, _)), end in zip(self._marks.items(), ends, strict=True):
+                if self._has(wall, kind):
+                    own = slice(end - len(distance), end)
+                    profiles[f"{wall}_{kind}"] = Samples(
+                        "distance", fields.scale * distance, value[own], singular[own], largest, noise
+                    )
+        return profiles
+
+    def _has(self, wall: str, kind: str) -> bool:
+        if kind == "shear":
+            return self._case.velocity != "slug"
+        return kind == "temperature" or wall == ALL or bool(self._case.solid) or self._case.heats(wall)
+
+
+def _for_walls(fields: Fields) -> Fields:
+    """A grid's values on a wall err unlike those inside, and a solid's slopes are not the fluid's."""
+    own = fields.interpolant
+    if isinstance(own, TriangleInterpolant):
+        fluid = own.values["velocity"][own.nodes].any(axis=1)
+        return replace(fields, interpolant=replace(own, cells=replace(own.cells, only=fluid)))
+    return replace(fields, interpolant=replace(GridInterpolant.of(fields), inner=True))
