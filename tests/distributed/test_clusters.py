@@ -119,3 +119,75 @@ def test_a_case_that_kills_every_worker_is_recorded(start, case_file, store, clu
         add(name).wait(120)
     out, _ = driver.communicate(timeout=120)
     assert driver.returncode == 1 and "its workers died" in out and len(attempts(tmp_path)) == 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "times"),
+    [
+        ("slurm", ["-t 90", "-t 1-12", "-t 00:10:30"]),
+        ("pbs", ["walltime=01:30:00", "walltime=36:00:00", "walltime=00:10:30"]),
+        ("sge", ["h_rt=01:30:00", "h_rt=36:00:00", "h_rt=00:10:30"]),
+        ("lsf", ["-W 01:30", "-W 36:00", "-W 00:11"]),
+    ],
+)
+def test_a_wall_time_means_the_same_everywhere(cli, case_file, store, kind, times):
+    for given, written in zip(("90", "1-12", "00:10:30"), times, strict=True):
+        ran = cli(
+            "run", case_file(TOY), "--store", store, "--cluster", kind, "--walltime", given, "--dry-run"
+        )
+        assert f"{written}\n" in ran.out
+
+
+@pytest.mark.parametrize(
+    ("kind", "own", "worker", "driver"),
+    [
+        ("slurm", {"job-cpu": 36, "job-mem": "360G"}, "task=4\n#SBATCH --mem=8192M", "task=1\n"),
+        (
+            "slurm",
+            {"job-extra-directives": ["-c 36 --qos=low", "--mem=360G"]},
+            "#SBATCH --qos=low",
+            "task=1\n",
+        ),
+        (
+            "pbs",
+            {"resource-spec": "select=1:ncpus=36:mem=360GB:arch=x"},
+            "ncpus=4:mem=8192MB:arch=x",
+            "ncpus=1:",
+        ),
+        ("pbs", {"resource-spec": "nodes=1:ppn=36"}, "nodes=1:ppn=4,mem=8192MB", "ppn=1,"),
+        (
+            "sge",
+            {"resource-spec": "h_vmem=36G", "job-extra-directives": ["-pe smp 36"]},
+            "h_vmem=2048M",
+            "smp 1\n",
+        ),
+        ("lsf", {"ncpus": 36, "mem": 36 * 10**10}, "-n 4\n", "-n 1\n"),
+        ("htcondor", {"job-extra-directives": {"request_cpus": 36}}, "Cores = 4", "Cores = 1"),
+    ],
+)
+def test_options_win_over_the_configuration(cli, case_file, store, kind, own, worker, driver):
+    def header(command, *options):
+        out = cli(command, case_file(TOY), "--store", store, "--cluster", kind, *options, "--dry-run").out
+        return "".join(
+            line for line in out.splitlines(True) if str(store) not in line and "python" not in line
+        )
+
+    with dask.config.set({f"jobqueue.{kind}.{name}": value for name, value in own.items()}):
+        assert "36" in header("run")
+        for text, line in ((header("run", *JOB), worker), (header("submit", *JOB), driver)):
+            assert line in text and "36" not in text
+
+
+@pytest.fixture
+def bsub(tmp_path, monkeypatch):
+    (tmp_path / "bsub").write_text("#!/bin/sh\ngrep -q BSUB && echo 'No such queue.' >&2\nexit 255\n")
+    (tmp_path / "bsub").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+
+
+def test_lsfs_refusal_is_shown_and_the_nodes_may_have_their_own_interface(cli, case_file, store, bsub):
+    words = (case_file(TOY), "--store", store, "--cluster", "lsf", "--interface", "ib77")
+    assert cli("submit", *words).refused("No such queue.")
+    assert cli("run", *words).refused("ib77", "scheduler-options")
+    with dask.config.set({"jobqueue.lsf.scheduler-options": {"host": "127.0.0.1"}}):
+        assert cli("run", *words).refused("No such queue.")

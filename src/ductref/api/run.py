@@ -11,6 +11,7 @@ from ductref.distributed.clusters import joined_client
 from ductref.distributed.queues import Queue, size_in_bytes
 from ductref.distributed.solver_process import Limits
 from ductref.errors import InputError
+from ductref.guest import own_numerics
 from ductref.inputs.campaign_files import read_campaign
 from ductref.inputs.case_files import Source
 from ductref.inputs.sweeps import Lazy, expand
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 
+@own_numerics()
 def run(
     campaign: Source,
     store: Folder,
@@ -52,6 +54,7 @@ def run(
     jobs, swept = jobs_of(read_campaign(campaign), engine)
     if queue:
         queue.check_installed()
+        queue.check_network()
     opened = Store.create(store)
     launch: Launch | None = None
     if queue:
@@ -71,8 +74,9 @@ def run(
         retry_failed=retry_failed,
         record=True,
     )
-    with writing(f"the store {opened.root}"):
-        summary.refresh(opened)
+    if opened.writable:
+        with writing(f"the store {opened.root}"):
+            summary.refresh(opened)
     return tally
 
 

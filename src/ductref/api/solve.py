@@ -1,5 +1,7 @@
 """`ductref.solve`."""
 
+from ductref.distributed.job_runner import solved_as_named
+from ductref.guest import own_numerics
 from ductref.inputs.case_files import Source, read_case
 from ductref.problems.jobs import Job
 from ductref.results.result import Result
@@ -7,6 +9,7 @@ from ductref.store.atomic import writing
 from ductref.store.store import Folder, Store
 
 
+@own_numerics()
 def solve(case: Source, engine: str | None = None, *, store: Folder | None = None) -> Result:
     """Solve one case, given as a mapping or as the path of a case file.
 
@@ -22,7 +25,8 @@ def solve_job(job: Job, store: Folder | None, *, fields: bool = True) -> Result:
         return job.solve()
     opened = Store.create(store)
     if (result := opened.find(job, fields=fields)) is None:
-        result = job.solve()
+        opened.check_writable()
+        result = solved_as_named(job)
         with writing(f"the store {store}"):
             opened.put(job, result)
     return result

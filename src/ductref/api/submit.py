@@ -52,7 +52,7 @@ def submit(
     if dry_run:
         return driver.job_script()
     queue.check_installed()
-    Store.create(store)
+    Store.create(store).check_writable()
     with writing(logs):
         logs.mkdir(exist_ok=True)
         write_bytes(copy, text)

@@ -11,6 +11,7 @@ import typer
 from ductref.cli import campaigns, compare, problems, serve, solve
 from ductref.cli.printing import printable
 from ductref.errors import InputError, SolverError
+from ductref.guest import own_process
 from ductref.version import __version__
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -32,6 +33,7 @@ def _root(version: bool = typer.Option(False, "--version", help="Print the versi
 
 
 def main(arguments: list[str] | None = None) -> None:
+    own_process.set()
     # Solves use one thread; idle BLAS threads would only spin and slow the imports.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     atexit.register(gc.freeze)  # collecting the libraries' objects would only delay the exit

@@ -19,12 +19,12 @@ _SHOWN = 10
 
 def status(store: StoreFolder, as_json: AsJson = False) -> None:
     """Show how far a store's latest campaign has come."""
-    from ductref.store import manifest, tally
+    from ductref.store import manifest, revisions, tally
     from ductref.store.store import Store
 
     opened = Store(store)
     running = manifest.is_driven(opened)
-    conclude(tally.status(opened), as_json, running=running)
+    conclude(tally.status(opened), as_json, running=running, note=revisions.campaign_note(opened))
 
 
 def export(
@@ -35,6 +35,7 @@ def export(
 ) -> None:
     """Write the values of a store's latest campaign as a table."""
     from ductref.report.export import export_csv
+    from ductref.store.revisions import campaign_note
     from ductref.store.store import Store
 
     opened = Store(store)
@@ -43,6 +44,7 @@ def export(
     summary = f"{statuses.total()} cases written to {csv}" + (f" ({', '.join(others)})" if others else "")
     if (stored := sum(1 for _ in opened.ids())) > statuses["converged"] + statuses["unconverged"]:
         summary += "" if all_cases else f"; --all gives the {stored} that the store holds"
+    summary += f". {note}" if (note := campaign_note(opened)) else ""
     print(printable(summary), file=sys.stdout if csv.is_file() else sys.stderr)
 
 
@@ -65,7 +67,7 @@ def verify(store: StoreFolder, as_json: AsJson = False) -> None:
     raise typer.Exit(1 if damaged else 0)
 
 
-def conclude(tally: "Tally", as_json: bool, **more: bool | None) -> None:
+def conclude(tally: "Tally", as_json: bool, **more: object) -> None:
     if as_json:
         print_json(tally.to_dict() | more)
     else:
@@ -77,6 +79,8 @@ def conclude(tally: "Tally", as_json: bool, **more: bool | None) -> None:
             )
         if tally.unconverged:
             print(f"{tally.unconverged} missed the tolerance, and are kept with their true uncertainties.")
+        if more.get("note"):
+            print(more["note"])
         _print_failures(tally.failures)
     raise typer.Exit(1 if tally.failed or tally.unconverged else 0)
 
@@ -91,12 +95,9 @@ def _print_failures(failures: list[dict[str, Any]]) -> None:
 
 
 def _named(case: dict[str, Any]) -> str:
-    """By the parameters that are not at their defaults."""
-    from ductref.problems.registry import PROBLEMS, case_model
+    from ductref.store.revisions import not_default
 
-    declared = case_model(case["problem"]).model_fields if case["problem"] in PROBLEMS else {}
-    usual = {name: str(parameter.default) for name, parameter in declared.items()}
-    return " ".join(f"{k}={v}" for k, v in case.items() if k != "problem" and str(v) != usual.get(k))
+    return " ".join(f"{k}={v}" for k, v in not_default(case).items() if k != "problem")
 
 
 COMMANDS = (status, export, verify)

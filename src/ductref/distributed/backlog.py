@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 
 from ductref.distributed.job_runner import settled
 from ductref.problems.jobs import Job
@@ -15,8 +15,10 @@ _lock = threading.Lock()
 
 
 class Backlog:
-    def __init__(self, jobs: Sequence[Job], indices: Iterable[int], store: Store, report: Report) -> None:
-        self._jobs, self._store, self._report = jobs, store, report
+    def __init__(
+        self, job_at: Callable[[int], Job], indices: Iterable[int], store: Store, report: Report
+    ) -> None:
+        self._job_at, self._store, self._report = job_at, store, report
         self._root = str(store.root.resolve())
         self._fresh = deque(indices)
         self._postponed: deque[Job] = deque()  # in another run's hands
@@ -30,7 +32,7 @@ class Backlog:
         taken: list[Job] = []
         again = len(self._postponed)
         while len(taken) < most and (again or self._fresh):
-            job = self._postponed.popleft() if again else self._jobs[self._fresh.popleft()]
+            job = self._postponed.popleft() if again else self._job_at(self._fresh.popleft())
             again = max(0, again - 1)
             if not self._claim(job.id):
                 self._postponed.append(job)

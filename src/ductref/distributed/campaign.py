@@ -64,10 +64,15 @@ def run_jobs(
 
     with manifest.driving(store), ExitStack() as stack:
         failed_before = store.failures()
-        tally, waiting = plan(jobs, store, swept if swept or record else None, retry_failed)
+        recorded = (swept or record) and store.writable
+        tally, waiting, named = plan(jobs, store, swept if recorded else None, retry_failed)
+        if waiting:
+            store.check_writable()
         if progress:
             progress(tally.total - tally.pending, tally.total)
-        backlog = stack.enter_context(closing(Backlog(jobs, waiting, store, report)))
+        backlog = stack.enter_context(
+            closing(Backlog(lambda k: named.get(k) or jobs[k], waiting, store, report))
+        )
         if not waiting or not go_on():
             return tally
         plain = client is None and launch is None and workers is None and limits is None
@@ -95,9 +100,12 @@ def check_workers(workers: object) -> None:
 
 def plan(
     jobs: Sequence[Job], store: Store, swept: Sequence[str] | None, retry_failed: bool
-) -> tuple[Tally, list[int]]:
-    """What the store has of the jobs, and the indices of the rest. With `swept`, record the campaign."""
-    tally, waiting, seen = Tally(), [], set()
+) -> tuple[Tally, list[int], dict[int, Job]]:
+    """What the store has of the jobs, and the indices of the rest. With `swept`, record the campaign.
+
+    Those of the rest that name a file are kept too: made anew, they would take their ids from its edits.
+    """
+    tally, waiting, named, seen = Tally(), [], {}, set()
     catalogue, failures = store.catalogue(), store.failures()
 
     def entries() -> Iterator[manifest.Entry]:
@@ -114,6 +122,8 @@ def plan(
                     tally.count(failure, reused=True)
                 else:
                     waiting.append(index)
+                    if any(getattr(job.case, name) for name in job.case.path_parameters):
+                        named[index] = job
                     if failure:
                         store.forget_failure(case_id)
                     if case_id in catalogue.serving(case_id):
@@ -127,7 +137,7 @@ def plan(
         else:
             store.remove_stale_partials()
             manifest.write(store, swept, entries())
-    return tally, waiting
+    return tally, waiting, named
 
 
 def _stands(failure: Failure) -> bool:

@@ -53,7 +53,8 @@ def local_client(workers: int | None = None, entry: str = "") -> Iterator["Clien
         from distributed import Client, LocalCluster
         from distributed.comm import inproc
 
-        inproc.global_manager._ip = LOOPBACK  # only a label, for which Dask would look up a route outward
+        # Only a label, for which Dask would look up a route outward. The caller's own cluster may bear one.
+        inproc.global_manager._ip = inproc.global_manager._ip or LOOPBACK
         with dask.config.set(NO_DIAGNOSTICS | {"distributed.scheduler.worker-ttl": None}):
             cluster = LocalCluster(
                 n_workers=1,

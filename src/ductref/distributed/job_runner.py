@@ -12,7 +12,9 @@ from pkgutil import resolve_name
 from typing import BinaryIO
 
 from ductref.errors import InputError, SolverError
+from ductref.guest import own_process
 from ductref.problems.jobs import Job
+from ductref.results.result import Result
 from ductref.store.atomic import writing
 from ductref.store.store import Cause, DamagedCase, Failure, Outcome, Store
 
@@ -26,12 +28,19 @@ def settled(case_id: str, store: Store) -> Outcome | None:
     return store.failure(case_id)
 
 
+def solved_as_named(job: Job) -> Result:
+    """The result that the job's id stands for, which is none if its file has been edited since."""
+    named = job.key
+    result = job.solve()
+    if Job(job.case, job.engine).key != named:
+        raise InputError("its file or its engine changed during the run: run it again")
+    return result
+
+
 def solve_into(job: Job, store: Store) -> Outcome:
     """A store that cannot be written is no fault of the case: that raises InputError."""
     try:
-        result = job.solve()
-        if Job(job.case, job.engine).key != job.key:
-            raise InputError("its file or its engine changed while the campaign ran")
+        result = solved_as_named(job)
     except (InputError, SolverError) as error:
         return fail(job, store, "input" if isinstance(error, InputError) else "solver", str(error))
     except (Exception, SystemExit) as error:
@@ -51,6 +60,7 @@ def fail(job: Job, store: Store, cause: Cause, reason: str) -> Failure:
 
 def serve() -> None:
     """Answer each (job, store) on standard input with its outcome, for as long as the parent lives."""
+    own_process.set()
     if sys.platform == "linux":  # this works even if a solver hangs while it holds the interpreter
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     replies = os.fdopen(os.dup(1), "wb")

@@ -72,7 +72,7 @@ def _own_address() -> str:
 def _job_class(queue: Queue, refusals: list[Exception]) -> type:
     from distributed.core import Status
 
-    class Job(queue.cluster_class.job_cls):  # type: ignore[name-defined]
+    class Job(queue.job_class):  # type: ignore[name-defined]
         async def start(self) -> None:
             try:
                 await super().start()

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ductref.distributed.clusters import LOOPBACK
+from ductref.distributed.resources import Resources, overrides, wall_time
 from ductref.errors import InputError, import_extra, unknown
 
 KINDS = {"slurm": "SLURM", "pbs": "PBS", "sge": "SGE", "lsf": "LSF", "htcondor": "HTCondor"}
@@ -64,6 +65,21 @@ class Queue:
     def cluster_class(self) -> Any:
         return getattr(import_extra("dask_jobqueue", "cluster"), f"{KINDS[self.kind]}Cluster")
 
+    @property
+    def job_class(self) -> Any:
+        if self.kind != "lsf":
+            return self.cluster_class.job_cls
+
+        class Job(self.cluster_class.job_cls):  # type: ignore[name-defined]
+            async def _submit_job(self, script: str) -> str:
+                """dask-jobqueue throws away what bsub says."""
+                if not self.use_stdin:
+                    return await super()._submit_job(script)
+                with open(script, "rb") as text:
+                    return await self._call(shlex.split(self.submit_command), stdin=text)
+
+        return Job
+
     def job_options(self, logs: Path) -> dict[str, Any]:
         # One Dask worker a job: each of its threads drives a solver process of its own.
         options: dict[str, Any] = {"cores": self.job_cores, "processes": 1, "nanny": False}
@@ -77,7 +93,8 @@ class Queue:
             "interface": self.interface or self.setting("interface"),
         }
         account = "project" if self.kind in ("sge", "lsf") else "account"
-        given = {"queue": self.queue, account: self.account, "walltime": self.walltime}
+        walltime = None if self.walltime is None else wall_time(self.kind, str(self.walltime))
+        given = {"queue": self.queue, account: self.account, "walltime": walltime}
         given = {name: str(value) for name, value in given.items() if value is not None}
         if self.kind == "htcondor":
             if given:
@@ -87,21 +104,20 @@ class Queue:
             given = {"disk": self.setting("disk") or "1GB"}
         if self.kind == "lsf":
             options["use_stdin"] = self.setting("use-stdin") is not False  # else bsub is asked its version
-            if self.walltime and str(self.walltime).count(":") == 2:
-                given["walltime"] = str(self.walltime).rpartition(":")[0]  # LSF takes no seconds
         if self.kind == "sge" and not self.setting("resource-spec"):
             log.warning("SGE is not told a job's cores and memory: set resource-spec in jobqueue.yaml")
         # Directives take no quoting; without this one, logs go where the batch system puts them.
         if not self.setting("log-directory") and re.fullmatch(r"[\w/.+@-]+", str(logs)):
             options["log_directory"] = str(logs)
-        return options | given
+        asked = Resources(self.cores, size_in_bytes("memory", self.memory) if self.memory else None, walltime)
+        return options | given | overrides(self.kind, asked, self.job_cores, self.setting)
 
     def job(self, logs: Path, name: str = "ductref-worker") -> Any:
         """A job that has not been submitted. No folder is made for it."""
         options = self.job_options(logs)
         missing = [folder for folder in (logs, *logs.parents) if not folder.exists()]
         try:
-            return self.cluster_class.job_cls("tcp://SCHEDULER:PORT", name=name, job_name=name, **options)
+            return self.job_class("tcp://SCHEDULER:PORT", name=name, job_name=name, **options)
         except (ValueError, TypeError, KeyError, OSError) as error:
             raise InputError(f"cannot make a {self.kind} job; check jobqueue.yaml: {error}") from None
         finally:
@@ -113,11 +129,20 @@ class Queue:
         program = self.cluster_class.job_cls.submit_command
         if not shutil.which(program):
             raise InputError(f"{program} is not on the PATH: is this a login node of a {self.kind} cluster?")
-        if interface := self.interface or self.setting("interface"):
-            import psutil
 
-            if interface not in psutil.net_if_addrs():
-                raise unknown("network interface", interface, psutil.net_if_addrs())
+    def check_network(self) -> None:
+        """On the driver's host. The workers' interface is the scheduler's too, unless that has its own."""
+        import psutil
+
+        own = self.setting("scheduler-options") or {}
+        interface = own.get(
+            "interface", None if "host" in own else self.interface or self.setting("interface")
+        )
+        if interface and interface not in psutil.net_if_addrs():
+            raise InputError(
+                f"{unknown('network interface', interface, psutil.net_if_addrs())}. "
+                "If only the nodes have it, give this host's under scheduler-options in jobqueue.yaml"
+            )
 
 
 def size_in_bytes(name: str, size: object) -> int:
@@ -147,6 +172,7 @@ def submit_job(job: Any) -> str:
 
 
 def refused(error: Exception) -> InputError:
-    return InputError(
-        f"the batch system refused the job: {' '.join(str(error).rpartition('stderr:')[2].split())}"
-    )
+    """With what the batch system said, on whichever stream."""
+    streams = re.search(r"stdout:(.*)stderr:(.*)", str(error), re.DOTALL)
+    said = (streams[2].strip() or streams[1].strip() if streams else "") or str(error)
+    return InputError(f"the batch system refused the job: {' '.join(said.split())}")

@@ -1,13 +1,19 @@
-"""Gmsh, started once a process and used by one thread at a time."""
+"""Gmsh, used by one thread at a time, and left as it was found."""
 
-import signal
+import json
+import re
+import subprocess
+import sys
+import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from ductref.errors import InputError
+from ductref.guest import process_kept
 
 DEBIAN_PACKAGES = (
     "libglu1-mesa libgl1 libopengl0 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libfontconfig1 "
@@ -15,27 +21,68 @@ DEBIAN_PACKAGES = (
 )
 
 _LOCK = threading.RLock()  # two threads in Gmsh crash the process
+_GENERAL = {"General.Terminal": 0, "General.NumThreads": 1, "General.AbortOnError": 2}
+_CHANGED = re.compile(r"^((?:Mesh|Geometry)\.\w+) = [-\d](?!.*read-only)", re.MULTILINE)
+_PRINT_DEFAULTS = (
+    "import gmsh, sys; gmsh.initialize(readConfigFiles=False); "
+    "print([gmsh.option.getNumber(name) for name in sys.argv[1:]])"
+)
 
 
 @contextmanager
 def gmsh_model(**options: float) -> Iterator[Any]:
     """The gmsh module with an empty model. `options` are Gmsh's `Mesh.*` options, for this model alone."""
-    with _LOCK:
+    with _LOCK, ExitStack() as stack:
         gmsh = _imported()
-        if not gmsh.isInitialized():
-            _initialize(gmsh)
-        settings = {f"Mesh.{name}": value for name, value in options.items()}
-        settings |= {"General.Terminal": 0, "General.NumThreads": 1}
-        before = {name: gmsh.option.getNumber(name) for name in settings}
-        for name, value in settings.items():
-            gmsh.option.setNumber(name, value)
+        theirs = gmsh.isInitialized()
+        if not theirs:
+            with process_kept():
+                gmsh.initialize(interruptible=False, readConfigFiles=False)
+            stack.callback(gmsh.finalize)
+        stack.enter_context(_options(gmsh, _GENERAL))
+        if theirs:
+            stack.enter_context(_session_set_aside(gmsh))
+        stack.enter_context(_options(gmsh, {f"Mesh.{name}": value for name, value in options.items()}))
         gmsh.model.add("ductref")
+        stack.callback(gmsh.model.remove)
+        yield gmsh
+
+
+@contextmanager
+def _options(gmsh: Any, settings: Mapping[str, float]) -> Iterator[None]:
+    with ExitStack() as stack:
+        for name, value in settings.items():
+            stack.callback(gmsh.option.setNumber, name, gmsh.option.getNumber(name))
+            gmsh.option.setNumber(name, value)
+        yield
+
+
+@contextmanager
+def _session_set_aside(gmsh: Any) -> Iterator[None]:
+    """The caller's options, current model and scale are Gmsh's globals."""
+    with tempfile.TemporaryDirectory(prefix="ductref-") as folder:
+        gmsh.write(str(listing := Path(folder, "changed.opt")))
+        changed = _CHANGED.findall(listing.read_text(errors="replace"))
+    current, size = gmsh.model.getCurrent(), gmsh.option.getNumber("General.BoundingBoxSize")
+    with _options(gmsh, _defaults(*changed) if changed else {}):
         try:
-            yield gmsh
+            yield
         finally:
+            # The scale, which sets the default size of cells, is that of the model synchronised last.
+            gmsh.model.add("ductref")
+            for corner in (0, size / 3**0.5):
+                gmsh.model.geo.addPoint(corner, corner, corner)
+            gmsh.model.geo.synchronize()
             gmsh.model.remove()
-            for name, value in before.items():
-                gmsh.option.setNumber(name, value)
+            gmsh.model.setCurrent(current)
+
+
+@cache
+def _defaults(*names: str) -> dict[str, float]:
+    """From another process: `restoreDefaults` would reset far more than can be put back."""
+    command = [sys.executable, "-P", "-c", _PRINT_DEFAULTS, *names]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return dict(zip(names, json.loads(printed.splitlines()[-1]), strict=True))
 
 
 @cache
@@ -52,19 +99,3 @@ def _imported() -> Any:
             f"Gmsh cannot load ({error}). On Debian or Ubuntu: sudo apt-get install {DEBIAN_PACKAGES}"
         ) from None
     return gmsh
-
-
-def _initialize(gmsh: Any) -> None:
-    # Gmsh resets these, after which a closed pipe or socket would kill the process.
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGPIPE") if hasattr(signal, name)]
-    handlers = {number: signal.getsignal(number) for number in numbers}
-    gmsh.initialize(interruptible=False, readConfigFiles=False)
-    if threading.current_thread() is threading.main_thread():
-        for number, handler in handlers.items():
-            if handler is not None:
-                signal.signal(number, handler)
-    elif hasattr(signal, "SIGPIPE"):
-        import ctypes
-
-        # Python sets handlers from the main thread only; ignoring a signal needs none.
-        ctypes.CDLL(None).signal(int(signal.SIGPIPE), ctypes.c_void_p(int(signal.SIG_IGN)))

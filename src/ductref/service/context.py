@@ -1,21 +1,27 @@
 """What the routes work with: the store, the queue, and the way from a request's text into both."""
 
+import json
 import threading
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, Request
 
 from ductref.comparison.referee import Shared
 from ductref.distributed.campaign import Progress, run_jobs
+from ductref.problems.jobs import Job
 from ductref.service.comparisons import judge, rehearse, table_name
 from ductref.service.limits import Limits
 from ductref.service.queue import Outcome, Queue
 from ductref.service.records import CASE, Ledger, Record
 from ductref.service.submissions import read_text, submission, summary
+from ductref.store.revisions import earlier_ids
 from ductref.store.store import Store
 
 if TYPE_CHECKING:
     from distributed import Client
+
+_REVISIONS = "revisions.json"  # of the engines, when the job was accepted
 
 
 class Service:
@@ -27,8 +33,9 @@ class Service:
     def submit(self, text: str, engine: str | None) -> Record:
         self.queue.check_room()  # before the checks, which are slow for a large campaign
         found = submission(text, engine, self.limits)
+        revisions = {name: each.revision for name, each in found.jobs[0].case.engines.items()}
         return self.queue.accept(
-            {CASE: text.encode()},
+            {CASE: text.encode(), _REVISIONS: json.dumps(revisions).encode()},
             kind="campaign" if found.swept else "case",
             problem=found.jobs[0].case.problem,
             summary=found.summary,
@@ -51,6 +58,18 @@ class Service:
             rtol=rtol,
             total=total,
         )
+
+    def earlier_ids(self, record: Record) -> Callable[[Job], list[str]]:
+        """The ids under which a finished job may have stored a case, if its engine has since been revised."""
+        try:
+            accepted = json.loads((self.ledger.folder(record.id) / _REVISIONS).read_bytes())
+        except (OSError, ValueError):  # the first release wrote none
+            accepted = {}
+        return lambda job: [
+            case_id
+            for revision, case_id in earlier_ids(job).items()
+            if record.finished and revision >= accepted.get(job.engine, 1)
+        ]
 
     def _perform(self, record: Record, progress: Progress, cancel: threading.Event) -> Outcome:
         """From the job's files alone, so that a first run and one after a restart are the same."""

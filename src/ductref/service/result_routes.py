@@ -32,9 +32,10 @@ def job_results(id: str, service: Serving, options: Annotated[shapes.JobResultsO
     if record.kind == "comparison":
         raise Refusal(404, f"job {id} is a comparison: ask for /jobs/{id}/verdicts")
     jobs = submission(service.ledger.case_text(id), record.engine, service.limits).jobs
+    entries = partial(stored.job_entries, service.store, solved_under=service.earlier_ids(record))
     if options.format == "csv":
-        return Response(formats.values_csv(stored.job_entries(service.store, jobs)), media_type="text/csv")
-    results = list(stored.job_entries(service.store, options.page(jobs)))
+        return Response(formats.values_csv(entries(jobs)), media_type="text/csv")
+    results = list(entries(options.page(jobs)))
     return json_reply({"total": len(jobs), "results": results})
 
 

@@ -5,7 +5,7 @@ import signal
 import socket
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from types import FrameType
 
@@ -43,10 +43,11 @@ def serve(store: Path, host: str, port: int, workers: int | None, scheduler: str
     with _listen(host, port) as listener, _terminating_as_ctrl_c():
         opened = Store.create(store)
         cluster = local_client(workers) if scheduler is None else joined_client(scheduler, opened)
-        with Ledger(opened.root).claimed(), cluster as client:
+        claim = Ledger(opened.root).claimed() if opened.writable else nullcontext()
+        with claim, cluster as client:
             service = Service(opened, client, Limits())
             try:
-                resumed = service.queue.resume()
+                resumed = service.queue.resume() if opened.writable else 0
                 address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
                 print(f"ductref is serving at {address}", flush=True)
                 if resumed:

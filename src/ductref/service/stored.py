@@ -1,12 +1,14 @@
 """Reading the store for clients. An id that a client gets is that of the stored result itself."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 
 from ductref.problems.jobs import Job
 from ductref.results.result import Result
 from ductref.service.formats import Entry, entry
 from ductref.service.limits import Refusal
-from ductref.store.store import CASE_ID, Catalogue, DamagedCase, Store
+from ductref.store.revisions import noted
+from ductref.store.store import CASE_ID, Catalogue, DamagedCase, Failure, Store
 
 
 def answer(store: Store, job: Job, catalogue: Catalogue | None = None) -> tuple[str, Result] | None:
@@ -17,20 +19,38 @@ def answer(store: Store, job: Job, catalogue: Catalogue | None = None) -> tuple[
     return None
 
 
-def job_entries(store: Store, jobs: Iterable[Job]) -> Iterator[Entry]:
+def job_entries(
+    store: Store, jobs: Iterable[Job], solved_under: Callable[[Job], Iterable[str]]
+) -> Iterator[Entry]:
+    """`solved_under` gives the ids that a job may have had before its engine was revised."""
     catalogue = store.catalogue()
     for job in jobs:
         if found := answer(store, job, catalogue):
             yield entry(*found)
+        elif earlier := next(
+            filter(None, (_earlier(store, job, old, catalogue) for old in solved_under(job))), None
+        ):
+            yield earlier
         else:
-            failure = store.failure(job.id)
-            state = {"state": "failed", "error": failure["reason"]} if failure else {"state": "pending"}
-            yield {"id": job.id, "case": job.case.to_dict(), "engine": job.engine, **state}
+            yield _unsolved(job, job.id, store.failure(job.id))
+
+
+def _earlier(store: Store, job: Job, case_id: str, catalogue: Catalogue) -> Entry | None:
+    if found := store.serving(case_id, catalogue):
+        with suppress(DamagedCase):
+            stored = noted(found[0], store.read(found[0]))
+            return entry(found[0], stored.but(case=job.case.to_dict(), converged=found[1]))
+    return _unsolved(job, case_id, failure) if (failure := store.failure(case_id)) else None
+
+
+def _unsolved(job: Job, case_id: str, failure: Failure | None) -> Entry:
+    state = {"state": "failed", "error": failure["reason"]} if failure else {"state": "pending"}
+    return {"id": case_id, "case": job.case.to_dict(), "engine": job.engine, **state}
 
 
 def stored_entry(store: Store, case_id: str) -> Entry:
     try:
-        return entry(case_id, store.read(case_id))
+        return entry(case_id, noted(case_id, store.read(case_id)))
     except DamagedCase as error:
         return {"id": case_id, "state": "damaged", "case": {}, "engine": "", "error": _damage(error)}
 
@@ -39,7 +59,7 @@ def read(store: Store, case_id: str, *, fields: bool = False) -> Result:
     if not CASE_ID.fullmatch(case_id) or case_id not in store.ids(case_id):
         raise Refusal(404, f"there is no result {case_id!r}")
     try:
-        return store.read(case_id, fields=fields)
+        return noted(case_id, store.read(case_id, fields=fields))
     except DamagedCase as error:
         store.set_aside(case_id)  # else its seal might pass, and nothing would replace it
         raise Refusal(410, _damage(error)) from None

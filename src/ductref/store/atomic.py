@@ -1,14 +1,21 @@
 """Writes that a crash cannot leave half done: temporary name, fsync, rename."""
 
+import errno
 import os
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from ductref.errors import InputError
 
 PARTIAL = ".partial-"  # the prefix of a file still being written
+_CANNOT_SYNC = (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF)  # as some network file systems say
+_PAUSES = (0.0, 0.02, 0.2)
+
+T = TypeVar("T")
 
 
 @contextmanager
@@ -38,13 +45,25 @@ def writing(what: object) -> Iterator[None]:
         raise InputError(f"cannot write {what}: {error.strerror or error}") from None
 
 
-def check_writable(path: Path) -> None:
+def check_writable(path: Path, what: object = None) -> None:
     """Fail before a long solve, rather than after it."""
-    with writing(path):
+    with writing(what or path):
         path.parent.mkdir(parents=True, exist_ok=True)
         probe = path.with_name(f"{PARTIAL}{uuid.uuid4().hex[:12]}")
         probe.touch()
         probe.unlink()
+
+
+def patiently(read: Callable[[], T]) -> T:
+    """A network file system fails now and then, as with ESTALE, on a file that opens well the next time."""
+    for pause in _PAUSES:
+        try:
+            return read()
+        except (FileNotFoundError, NotADirectoryError, PermissionError):
+            raise
+        except OSError:
+            time.sleep(pause)
+    return read()
 
 
 def _sync(path: Path) -> None:
@@ -53,5 +72,8 @@ def _sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
     try:
         os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _CANNOT_SYNC:
+            raise
     finally:
         os.close(descriptor)

@@ -7,6 +7,7 @@ import re
 import time
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -31,7 +32,8 @@ def write(path: Path, case_id: str, converged: bool, members: Mapping[str, bytes
         with open(partial, "wb") as file:
             file.write(body)
             file.write(hashlib.sha256(body).hexdigest().encode())
-        os.utime(partial, (mtime, mtime))
+        with suppress(OSError):  # where times cannot be set, the checksum is computed at each reading
+            os.utime(partial, (mtime, mtime))
 
 
 def check(file: BinaryIO, case_id: str, *, whole: bool) -> bool:

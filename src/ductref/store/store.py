@@ -1,5 +1,6 @@
 """The store: one immutable zipped Zarr group a case. docs/store.md gives the format."""
 
+import errno
 import json
 import os
 import re
@@ -7,17 +8,18 @@ import shutil
 import time
 import zipfile
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO, Literal, TypeVar
 
 from ductref.errors import InputError
 from ductref.problems.jobs import Job
 from ductref.problems.registry import case_model, parse_case
 from ductref.results.result import Result
 from ductref.store import seal, ugrid
-from ductref.store.atomic import PARTIAL, check_writable, write_bytes, writing
+from ductref.store.atomic import PARTIAL, check_writable, patiently, write_bytes, writing
 from ductref.version import __version__
 
 MARKER = "ductref.json"
@@ -27,6 +29,7 @@ LOGS = "logs"
 CASE_ID = re.compile(r"[0-9a-f]{32}-\d(\.\d+)?(e-\d+)?")
 STALE_SECONDS = 3600  # no write takes this long, so an older partial file has lost its writer
 
+T = TypeVar("T")
 Folder = str | os.PathLike[str]
 Failure = dict[str, Any]  # id, case, engine, cause, reason, version
 Outcome = bool | Failure  # whether the case converged, or why it has no result
@@ -42,29 +45,42 @@ class Store:
     def __init__(self, root: Folder) -> None:
         """Open an existing store."""
         self.root = Path(os.path.abspath(root))
-        try:
-            found = json.loads((self.root / MARKER).read_bytes())["format"]
-        except (OSError, ValueError, KeyError, TypeError):
-            raise InputError(f"{root} is not a ductref store: it has no readable {MARKER}") from None
-        ugrid.check_format(found, root)
+        if (found := _format(self.root)) is None:
+            if not _holds_cases(self.root):
+                raise InputError(f"{root} is not a ductref store: it has no readable {MARKER}")
+        else:
+            ugrid.check_format(found, root)
 
     @classmethod
     def create(cls, root: Folder) -> "Store":
-        """Open a store for writing, making it if the folder is missing or empty."""
-        marker = Path(root, MARKER)
+        """Open a store, making it if the folder is missing or empty. One that is read-only opens too."""
         with writing(f"the store {root}"):
             if Path(root).is_file():
                 raise InputError(f"the store {root} is a file, not a folder")
             Path(root).mkdir(parents=True, exist_ok=True)
             names = [name for name in os.listdir(root) if not name.startswith(".") and name != "lost+found"]
-            if not marker.exists():
-                if names:
-                    raise InputError(
-                        f"{root} holds other files and is not a ductref store: name a new folder"
-                    )
-                write_bytes(marker, json.dumps({"format": ugrid.FORMAT}).encode())
-        check_writable(marker)
-        return cls(root)
+            if not names:
+                _mark(Path(root))
+            elif MARKER not in names and not _holds_cases(Path(root)):
+                raise InputError(f"{root} holds other files and is not a ductref store: name a new folder")
+        store = cls(root)
+        store.mend_marker()
+        return store
+
+    def mend_marker(self) -> None:
+        if _format(self.root) is None:
+            with suppress(OSError):
+                _mark(self.root)
+
+    def check_writable(self) -> None:
+        check_writable(self.root / MARKER, f"the store {self.root}")
+
+    @cached_property
+    def writable(self) -> bool:
+        with suppress(InputError):
+            self.check_writable()
+            return True
+        return False
 
     @property
     def logs(self) -> Path:
@@ -90,15 +106,23 @@ class Store:
 
     def check(self, case_id: str, *, whole: bool = False) -> bool:
         """Whether a stored case converged, from its seal. Raises DamagedCase."""
-        with self._opened(case_id, buffering=0) as file:
-            return seal.check(file, case_id, whole=whole)
+        return self._reading(case_id, lambda file: seal.check(file, case_id, whole=whole), buffering=0)
 
     def members(self, case_id: str, *, fields: bool = True) -> dict[str, bytes]:
         """A case's Zarr group, checked. Raises DamagedCase."""
-        with self._opened(case_id) as file:
+
+        def unzipped(file: BinaryIO) -> dict[str, bytes]:
             seal.check(file, case_id, whole=fields)
-            with zipfile.ZipFile(file) as archive:  # checks each member's CRC
-                return {key: archive.read(key) for key in (archive.namelist() if fields else [ugrid.ROOT])}
+            try:
+                with zipfile.ZipFile(file) as archive:  # checks each member's CRC
+                    return {
+                        key: archive.read(key) for key in (archive.namelist() if fields else [ugrid.ROOT])
+                    }
+            except (OSError, zipfile.BadZipFile) as error:  # zipfile does not tell a failed read from damage
+                seal.check(file, case_id, whole=True)
+                raise OSError(errno.EIO, str(error)) from None
+
+        return self._reading(case_id, unzipped)
 
     def read(self, case_id: str, *, fields: bool = False) -> Result:
         """An engine's series are not stored: they are summed again if the fields are read."""
@@ -151,7 +175,7 @@ class Store:
     def failure(self, case_id: str) -> Failure | None:
         """A record that cannot be read is as none: the case is tried again."""
         try:
-            record = json.loads(self._failure_path(case_id).read_bytes())
+            record = json.loads(patiently(self._failure_path(case_id).read_bytes))
             return {key: record[key] for key in ("id", "case", "engine", "cause", "reason", "version")}
         except (OSError, ValueError, KeyError, TypeError):
             return None
@@ -180,15 +204,23 @@ class Store:
     def _failure_path(self, case_id: str) -> Path:
         return self.root / "failures" / f"{case_id}.json"
 
-    @contextmanager
-    def _opened(self, case_id: str, buffering: int = -1) -> Iterator[BinaryIO]:
-        try:
+    def _reading(self, case_id: str, read: Callable[[BinaryIO], T], buffering: int = -1) -> T:
+        """A file that the system cannot read just now is not damaged."""
+
+        def once() -> T:
             with open(self._file(case_id), "rb", buffering) as file:
-                yield file
-        except PermissionError as error:
-            raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+                return read(file)
+
+        try:
+            return patiently(once)
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError) as error:
+            raise DamagedCase(error.strerror) from None
+        except OSError as error:
+            raise InputError(f"cannot read {self._file(case_id)}: {error.strerror}") from None
+        except MemoryError:
+            raise
         except Exception as error:  # zipfile raises many kinds
-            raise DamagedCase(getattr(error, "strerror", None) or str(error)) from None
+            raise DamagedCase(str(error)) from None
 
 
 class Catalogue:
@@ -210,9 +242,26 @@ def ids_in(folder: Path, suffix: str) -> list[str]:
     return [stem for stem in stems if CASE_ID.fullmatch(stem)]
 
 
+def _format(root: Path) -> object:
+    try:
+        return json.loads(patiently((root / MARKER).read_bytes))["format"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _mark(root: Path) -> None:
+    write_bytes(root / MARKER, json.dumps({"format": ugrid.FORMAT}).encode())
+
+
+def _holds_cases(root: Path) -> bool:
+    """Then it is a store, even if it has lost its marker: each case states its own format."""
+    folders = (root / "cases" / name for name in _names(root / "cases"))
+    return any(ids_in(folder, SUFFIX) for folder in folders) or bool(ids_in(root / "failures", ".json"))
+
+
 def _names(folder: Path) -> list[str]:
     try:
-        return os.listdir(folder)
+        return patiently(lambda: os.listdir(folder))
     except (FileNotFoundError, NotADirectoryError):
         return []
     except OSError as error:

@@ -1,7 +1,11 @@
 """Check every stored case against its checksum."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
+from ductref.errors import InputError
+from ductref.store import manifest, summary
+from ductref.store.atomic import writing
 from ductref.store.store import DAMAGED, SUFFIX, DamagedCase, Store, ids_in
 
 
@@ -23,4 +27,13 @@ def verify(store: Store, progress: Callable[[int, int], None] | None = None) -> 
     for case_id in sorted(ids_in(store.root / DAMAGED, SUFFIX)):
         if case_id not in damaged and not store.serving(case_id, catalogue):
             damaged[case_id] = "it was set aside earlier, and has not been solved again"
+    _mend(store)
     return sound, damaged
+
+
+def _mend(store: Store) -> None:
+    """Rebuild what is only a copy of the cases, if it is damaged."""
+    store.mend_marker()
+    if store.writable and (store.root / manifest.NAME).exists():
+        with suppress(InputError), writing(store.root):  # a damaged list of cases is for `run` to rebuild
+            summary.refresh(store)

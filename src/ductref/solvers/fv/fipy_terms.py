@@ -1,16 +1,39 @@
 """FiPy meshes from arrays, and FiPy terms as SciPy matrices."""
 
 import os
-from typing import Any
+from contextlib import ExitStack, suppress
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 
+from ductref.guest import own_process, process_kept
 from ductref.results.fields import Array, Indices
 
-# FiPy picks its solver suite from what is installed, and the suites' answers differ.
-os.environ["FIPY_SOLVERS"] = "scipy"
-import fipy
+
+def _imported() -> Any:
+    """FiPy picks its solver suite once, when first imported. The caller's process keeps its own choice.
+
+    Our terms are given SciPy's suite by name, so elsewhere no other need be started.
+    """
+    if not own_process.is_set():
+        with suppress(ImportError), process_kept():
+            return import_module("fipy")
+    with ExitStack() as stack:
+        if (theirs := os.environ.get("FIPY_SOLVERS")) is None:
+            stack.callback(os.environ.pop, "FIPY_SOLVERS")
+        else:
+            stack.callback(os.environ.update, FIPY_SOLVERS=theirs)
+        os.environ["FIPY_SOLVERS"] = "scipy"
+        return import_module("fipy")
+
+
+if TYPE_CHECKING:
+    import fipy
+else:
+    fipy = _imported()
+_Solver = import_module("fipy.solvers.scipy").LinearLUSolver
 
 __all__ = ["FipyMesh", "assemble", "diffusion_matrix", "diffusion_mesh", "fipy", "variable"]
 
@@ -77,5 +100,5 @@ def assemble(term: Any, unknown: Any) -> tuple[sparse.csr_array, Array]:
     """(A, b) such that a term, integrated over each cell, is A·unknown − b, constraints included."""
     term.cacheMatrix()
     term.cacheRHSvector()
-    term.justResidualVector(var=unknown, solver=fipy.LinearLUSolver(), dt=1.0)
+    term.justResidualVector(var=unknown, solver=_Solver(), dt=1.0)
     return sparse.csr_array(term.matrix.matrix), np.asarray(term.RHSvector, dtype=float)

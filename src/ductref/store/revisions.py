@@ -1,0 +1,49 @@
+"""Results that an engine gave before it was revised. They are shown with a note, and never reused."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from ductref.errors import InputError
+from ductref.problems.jobs import Job
+from ductref.problems.registry import PROBLEMS, case_model, parse_case
+from ductref.results.result import Result
+from ductref.store.store import DamagedCase, Store
+from ductref.store.tally import lines
+
+_LOOKED_AT = 20  # of a campaign's cases, which one run solved
+
+
+def earlier_ids(job: Job) -> dict[int, str]:
+    """The job's id under each earlier revision of its engine, the latest first."""
+    revisions = range(job.case.engines[job.engine].revision - 1, 0, -1)
+    return {revision: job.id.replace(job.key, job.key_at(revision)) for revision in revisions}
+
+
+def not_default(case: Mapping[str, Any]) -> dict[str, Any]:
+    """A stored case without the parameters that are at their defaults."""
+    declared = case_model(case["problem"]).model_fields if case["problem"] in PROBLEMS else {}
+    usual = {name: str(parameter.default) for name, parameter in declared.items()}
+    return {name: value for name, value in case.items() if str(value) != usual.get(name)}
+
+
+def revision_note(case_id: str, result: Result) -> str | None:
+    with suppress(InputError, KeyError):  # its file, or its engine, may be gone
+        earlier = earlier_ids(Job(parse_case(not_default(result.case)), result.engine)).values()
+        if case_id.partition("-")[0] in (other.partition("-")[0] for other in earlier):
+            return f"Engine {result.engine!r} has been revised since this was solved: solve it again."
+    return None
+
+
+def noted(case_id: str, result: Result) -> Result:
+    note = revision_note(case_id, result)
+    return result.but(notes=[*result.notes, note]) if note else result
+
+
+def campaign_note(store: Store) -> str | None:
+    for line in islice((line for line in lines(store) if line.status.endswith("converged")), _LOOKED_AT):
+        with suppress(DamagedCase):
+            if note := revision_note(line.id, store.read(line.id)):
+                return note
+    return None
