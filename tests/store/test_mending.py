@@ -101,7 +101,7 @@ def test_a_campaign_outlasts_its_engines_revision_but_is_not_reused(cli, store, 
     engines = case_model("toy").engines
     for name, engine in engines.items():
         monkeypatch.setitem(engines, name, replace(engine, revision=engine.revision + 2))
-    assert "2 solved" in (said := cli("status", store).out) and "revised" in said
+    assert "2 reused" in (said := cli("status", store).out) and "revised" in said
     assert (ductref.open_store(store).status == "converged").all()
     ductref.solve(TOY, store=store)
     assert len(Store(store).catalogue().ids) == 3
