@@ -6,6 +6,9 @@ from typing import Any
 
 from ductref.comparison.claims.gather import gather
 from ductref.comparison.conclusion import conclude
+from ductref.comparison.fields.frame import Frame, Numbers
+from ductref.comparison.fields.outcome import table_rows, with_fields
+from ductref.comparison.fields.refining import judge_field
 from ductref.comparison.outcome import Comparison
 from ductref.comparison.referee import Shared, open_referee
 from ductref.comparison.request import Request, Study, Upload
@@ -20,7 +23,7 @@ from ductref.store.store import Folder, Store
 @own_numerics()
 def compare(
     case: Source,
-    against: str | os.PathLike[str] | Callable[..., Any] | Upload | None = None,
+    against: str | os.PathLike[str] | Callable[..., Any] | Upload | Sequence[Any] | None = None,
     *,
     command: str | Sequence[str] | None = None,
     rtol: float = 0.0,
@@ -33,20 +36,31 @@ def compare(
     tightest: float | None = None,
     workers: int | Shared | None = None,
     progress: Progress | None = None,
+    origin: Numbers | None = None,
+    length: Numbers | None = None,
+    scale: Mapping[str, Numbers] | None = None,
+    plane: str | None = None,
+    cell_values: str = "centre",
 ) -> Comparison:
-    """Give a verdict on each value of a table, an engine, a function or a program.
+    """Give a verdict on each value of a table, a CFD result, an engine, a function or a program.
 
-    `case` is a mapping or a case file, with or without a sweep. `against` is a table's path, an
-    engine's name, a function, or "FILE.py:function"; `command` is a program in its place. A value
+    `case` is a mapping or a case file, with or without a sweep. `against` is a table's path, a DataFrame,
+    an engine's name, a function, or "FILE.py:function"; `command` is a program in its place. A value
     agrees within `rtol` plus half its last printed digit. `select` and `columns` pick a table's rows
     and rename its columns; `study`, such as {"terms": [2, 4, 8]}, varies a solver's truncation.
     The result counts `agrees`, `differs`, `undecided` and `failed`, and has `rows` and `findings`.
+
+    For fields, `against` is a CFD result, a list of them on ever finer grids, or a function of `x` and `y`.
+    Our coordinates are (theirs − `origin`)/`length`, and `scale` gives a field's factor, or (factor, offset).
+    A 3-D mesh is cut at `plane`, such as "z=0.1". `cell_values` are the "centre"'s or the "mean".
+    The result then has `norms`, and for several grids `grids` and `orders`.
     """
-    request = Request(
-        read_campaign(case), against, command, rtol, engine, select, columns, study, timeout, tightest
-    )
+    usual = (against, command, rtol, engine, select, columns, study, timeout, tightest)
+    request = Request(read_campaign(case), *usual, Frame.of(origin, length, scale), plane, cell_values)
     target = request.target()
     with open_referee(request, store, workers, progress) as referee:
         gathered = gather(request, target, referee)
         rows = referee.judge(gathered.claims, gathered.jobs)
-        return conclude(request, gathered, rows, referee)
+        fields = [judge_field(claim, referee) for claim in gathered.fields]
+        found = conclude(request, gathered, rows + table_rows(fields), referee)
+        return with_fields(found, fields) if fields else found

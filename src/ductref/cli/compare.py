@@ -8,11 +8,16 @@ import typer
 from ductref.cli.options import (
     AsJson,
     CaseFile,
+    Columns,
     EngineName,
+    Length,
     OptionalStore,
+    Origin,
+    Scales,
     Settings,
     Tolerance,
     Workers,
+    assignments,
     overrides,
 )
 from ductref.cli.printing import print_json, progress_bar
@@ -35,7 +40,11 @@ Csv = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every 
 def compare(
     case: CaseFile,
     against: Annotated[
-        str | None, typer.Option(metavar="WHAT", help="A table, an engine's name, or FILE.py:function.")
+        list[str] | None,
+        typer.Option(
+            metavar="WHAT",
+            help="A table, a CFD result, an engine's name, or FILE.py:function. Several are a grid study.",
+        ),
     ] = None,
     against_command: Annotated[
         str | None,
@@ -46,10 +55,14 @@ def compare(
     tolerance: Tolerance = None,
     engine: EngineName = None,
     select: Select = None,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(metavar="THEIRS=OURS", help="Rename a table's column; THEIRS= ignores it; repeatable."),
-    ] = None,
+    column: Columns = None,
+    origin: Origin = None,
+    length: Length = None,
+    scale: Scales = None,
+    plane: Annotated[str | None, typer.Option(metavar="AXIS=VALUE", help="Where to cut a 3-D mesh.")] = None,
+    cell_values: Annotated[
+        str, typer.Option(metavar="centre|mean", help="What the value of a CFD code's cell stands for.")
+    ] = "centre",
     study: Annotated[
         str | None, typer.Option(metavar="NAME=N,N,…", help="Vary a truncation, such as terms=2,4,8,16.")
     ] = None,
@@ -63,10 +76,10 @@ def compare(
     csv: Csv = None,
     as_json: AsJson = False,
 ) -> None:
-    """Give a verdict on a table, a function, a program or another engine."""
-    if (against is None) == (against_command is None):
+    """Give a verdict on a table, a CFD result, a function, a program or another engine."""
+    if bool(against) == (against_command is not None):
         raise InputError("give either --against or --against-command")
-    _check_outputs([report, csv], [case, Path((against or "").partition(".py:")[0]), Path(against or "")])
+    _check_outputs([report, csv], [case, *map(Path, against or ())])
     from ductref.api.compare import compare
     from ductref.inputs.campaign_files import read_campaign
 
@@ -74,18 +87,23 @@ def compare(
     with progress_bar() as progress:
         found = compare(
             given,
-            against,
+            against or None,
             command=against_command,
             rtol=rtol,
             engine=engine,
             store=store,
             select=_grouped(select),
-            columns={name: names[-1] for name, names in _grouped(column).items()},
+            columns=assignments(column),
             study=_study(study),
             timeout=timeout,
             tightest=tightest,
             workers=workers,
             progress=progress,
+            origin=origin,
+            length=length,
+            scale=assignments(scale),
+            plane=plane,
+            cell_values=cell_values,
         )
     _finish(found, report, csv, as_json)
 

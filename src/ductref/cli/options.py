@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ductref.errors import InputError
+
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="A case file.", readable=False)]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a parameter; repeatable.")
@@ -20,6 +22,32 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Join a r
 _STORE = typer.Option(metavar="DIR", help="The folder that keeps results, and reuses them.", readable=False)
 StoreOption = Annotated[Path, _STORE]
 OptionalStore = Annotated[Path | None, _STORE]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="THEIRS=OURS",
+        help="Rename a column or an array, such as U:2=velocity; THEIRS= ignores it; repeatable.",
+    ),
+]
+Origin = Annotated[str | None, typer.Option(metavar="X,Y", help="Our origin, in your coordinates.")]
+Length = Annotated[
+    str | None, typer.Option(metavar="L[,L]", help="Our unit of length in yours, or one for each axis.")
+]
+Scales = Annotated[
+    list[str] | None,
+    typer.Option(metavar="FIELD=FACTOR[,OFFSET]", help="Your field is FACTOR × ours + OFFSET; repeatable."),
+]
+
+
+def assignments(pairs: Iterable[str] | None) -> dict[str, str]:
+    """Split at the last "=", since a column's name may hold one."""
+    found = {}
+    for pair in pairs or ():
+        name, equals, value = pair.rpartition("=")
+        if not equals:
+            raise InputError(f"expected NAME=VALUE, not {pair!r}")
+        found[name.strip()] = value.strip()
+    return found
 
 
 def overrides(settings: Iterable[str] | None, tolerance: float | None = None) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The commands for one case: `solve` and `mesh`."""
+"""The commands for one case: `solve`, `sample` and `mesh`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -7,6 +7,8 @@ import typer
 
 from ductref.cli.options import AsJson, CaseFile, EngineName, OptionalStore, Settings, Tolerance, overrides
 from ductref.cli.printing import print_json, print_table, printable
+from ductref.cli.sample import sample
+from ductref.cli.status_line import solving
 
 if TYPE_CHECKING:
     from ductref.results.result import Result
@@ -35,7 +37,8 @@ def solve(
     job = Job.of(read_case(case, overrides(settings, tolerance)), engine)
     for path in out or ():
         check_output(path)
-    result = solve_job(job, store, fields=bool(out))
+    with solving():
+        result = solve_job(job, store, fields=bool(out))
     print_json(result.to_dict()) if as_json else _print_result(result)
     for path in out or ():
         write_output(result, path)
@@ -82,4 +85,4 @@ def _print_result(result: "Result") -> None:
     print("", printable(", ".join(shown_facts)), *map(printable, result.notes), sep="\n")
 
 
-COMMANDS = (solve, mesh)
+COMMANDS = (solve, sample, mesh)

@@ -18,7 +18,6 @@ _HISTORIES = 4
 
 
 def conclude(request: Request, gathered: Gathered, rows: list[Row], referee: Referee) -> Comparison:
-    from ductref.comparison.field_values import norms
     from ductref.comparison.findings.ranges import ranges
 
     findings, notes = study_findings(*gathered.study, rows) if gathered.study else ([], [])
@@ -36,7 +35,6 @@ def conclude(request: Request, gathered: Gathered, rows: list[Row], referee: Ref
         findings=[*findings, *found],
         notes=[*gathered.notes, *notes, *_advice(rows, referee.unconverged)],
         unconverged=referee.unconverged,
-        norms=norms(rows),
         arguments=request.arguments(gathered.against),
         versions={"ductref": __version__} | dict(next((r.versions for r in results.values()), {})),
     )

@@ -7,20 +7,19 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any, NamedTuple
 
 from ductref.comparison.request import Request
-from ductref.comparison.verdicts import Claim, Reference, Row, verdict_on
+from ductref.comparison.verdicts import Claim, Reference, Row, reference_in, verdict_on
 from ductref.distributed.campaign import Progress, check_workers, run_jobs
-from ductref.errors import InputError
+from ductref.errors import InputError, SolverError
 from ductref.problems.jobs import Job
 from ductref.results.result import Result
 from ductref.store.store import Folder, Store
 
 TIGHTEST = 1e-10
 # Where next to no difference is allowed, no tolerance can end in "agrees": look so much closer, and stop.
-_CLOSER = 100
+CLOSER = 100
 
 
 class Shared(NamedTuple):
@@ -53,6 +52,20 @@ class Referee:
             reason = failures.get(name, {}).get("reason", "it was not solved")
             outcomes[name] = self.store.find(job, catalogue) or f"engine {job.engine} failed: {reason}"
         return outcomes
+
+    def with_fields(self, job: Job, *, quiet: bool = False) -> Result | str:
+        """One job's whole result, or the reason why there is none."""
+        if isinstance(outcome := self.solve([job], quiet=quiet)[job.id], str):
+            return outcome
+        return self.store.find(job, fields=True) or outcome
+
+    def fields_of(self, job: Job) -> Result:
+        """A result that must have fields."""
+        if isinstance(result := self.with_fields(job, quiet=True), str):
+            raise SolverError(result)
+        if result.fields is None:
+            raise InputError(f"engine {job.engine!r} gives no fields to compare with")
+        return result
 
     def job(self, claim: Claim) -> Job:
         try:
@@ -100,8 +113,8 @@ class Referee:
         for row in undecided:
             if row.theirs is None or not row.uncertainty or not (scale := abs(row.scale or row.value or 0)):
                 continue
-            hopeless = row.point is not None or row.allowed < TIGHTEST * scale
-            cap = self.tightest or (job.case.default_tolerance() / _CLOSER if hopeless else TIGHTEST)
+            hopeless = row.allowed < TIGHTEST * scale
+            cap = self.tightest or (job.case.default_tolerance() / CLOSER if hopeless else TIGHTEST)
             reached = row.uncertainty / scale
             power = math.floor(math.log10(min(now / 10, reached / 2)) + 1e-9)
             if cap < min(now, reached) * 0.999:
@@ -111,11 +124,7 @@ class Referee:
     def _look_up(self, job: Job, outcome: Result | str, claims: Sequence[Claim]) -> list[Reference]:
         if isinstance(outcome, str):
             return [Reference(None, reason=outcome, failed=True)] * len(claims)
-        if claims[0].point is None:
-            return [_quantity(outcome, claim) for claim in claims]
-        from ductref.comparison.field_values import sampled
-
-        return sampled(self.store.find(job, fields=True) or outcome, claims)
+        return [reference_in(outcome, claim) for claim in claims]
 
 
 @contextmanager
@@ -133,17 +142,3 @@ def open_referee(
 
 def _is_sharper(ours: Reference, row: Row) -> bool:
     return ours.value is not None and (ours.uncertainty or math.inf) < (row.uncertainty or math.inf)
-
-
-def _quantity(result: Result, claim: Claim) -> Reference:
-    if (quantity := result.quantities.get(claim.quantity)) is None:
-        return Reference(None, reason=f"engine {result.engine} gives no {claim.quantity} for this case")
-    index = 0
-    if isinstance(quantity.value, list):
-        stations = result.case.get("stations", ())
-        if claim.station is None and len(stations) != 1:
-            return Reference(None, reason=f"{claim.quantity} needs one value for each station", failed=True)
-        index = 0 if claim.station is None else stations.index(claim.station)
-    value, bar = next(islice(quantity.entries(), index, None))
-    vague = not (result.converged or quantity.meets(result.case["tolerance"]))
-    return Reference(value, bar, quantity.reason, vague=vague)

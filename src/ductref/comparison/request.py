@@ -4,18 +4,21 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ductref.comparison.fields.frame import Frame
 from ductref.comparison.user_code.solvers import Solver, callable_solver, command_solver, file_solver
 from ductref.errors import InputError, unknown
 from ductref.inputs.tables.entries import Selection
+from ductref.inputs.tables.frames import is_frame
 from ductref.problems.case import Case
 from ductref.problems.registry import case_model, parse_case
 
 Study = Mapping[str, Sequence[float]]
-Target = Path | str | AbstractContextManager[Solver]  # a table, an engine's name, or a user's solver
+# Tables and CFD results (paths or DataFrames), an engine's name, or a user's solver.
+Target = list[Any] | str | AbstractContextManager[Solver]
 _FUNCTION = re.compile(r"(.+\.py):+(\w+)", re.IGNORECASE)
 
 
@@ -41,6 +44,9 @@ class Request:
     study: Study | None
     timeout: float
     tightest: float | None
+    frame: Frame = field(default_factory=Frame)
+    plane: str | None = None
+    cell_values: str = "centre"
 
     def __post_init__(self) -> None:
         if "problem" not in self.given:
@@ -55,23 +61,37 @@ class Request:
         _check_range("timeout", self.timeout, 1e-3, 1e6)
         if self.tightest is not None:
             _check_range("tightest", self.tightest, 1e-16, 1)
+        if self.cell_values not in ("centre", "center", "mean"):
+            raise unknown("kind of cell value", self.cell_values, ("centre", "mean"))
 
     @property
     def model(self) -> type[Case]:
         return case_model(self.given["problem"])
 
-    def target(self) -> Target:
-        target = self._named()
-        if isinstance(target, Path) and self.study is not None:
-            raise InputError("a study needs a function, a program or an engine, not a table")
-        if not isinstance(target, Path) and (self.select or self.columns):
-            raise InputError("only a table has rows to select and columns to map")
-        return target
+    @property
+    def field_options(self) -> list[tuple[str, str]]:
+        """Those given that only fields can use."""
+        means = [("cell-values", "mean")] * (self.cell_values == "mean")
+        return self.frame.options() + [("plane", str(self.plane))] * (self.plane is not None) + means
 
-    def _named(self) -> Target:
-        against = self.against
+    def target(self) -> Target:
         if self.command is not None:
-            return command_solver(self.command, self.timeout)
+            named = [command_solver(self.command, self.timeout)]
+        else:
+            named = [self._named(against) for against in several(self.against)]
+        if named and all(isinstance(one, Path) or is_frame(one) for one in named):
+            if self.study is not None:
+                raise InputError("a study needs a function, a program or an engine, not a table")
+            return named
+        if len(named) != 1:
+            raise InputError("compare against one thing, or against several files, which are a grid study")
+        if self.select or self.columns:
+            raise InputError("only a table has rows to select and columns to map")
+        return named[0]
+
+    def _named(self, against: Any) -> Any:
+        if is_frame(against):
+            return against
         if callable(against):
             return callable_solver(against, self.timeout)
         if isinstance(against, Upload):
@@ -92,9 +112,10 @@ class Request:
 
     def arguments(self, name: str) -> list[str]:
         """Those of `ductref` that repeat it. `name` is that of what was judged."""
-        named = self.against if isinstance(self.against, str | os.PathLike) else name
+        named = [one if isinstance(one, str | os.PathLike) else name for one in several(self.against)]
         options: list[tuple[str, object]] = [
-            ("against-command" if self.command else "against", named),
+            *(("against-command" if self.command else "against", one) for one in named),
+            *self.field_options,
             *(("column", f"{old}={new}") for old, new in (self.columns or {}).items()),
             *(("select", f"{k}={v}") for k, vs in (self.select or {}).items() for v in several(vs)),
             *(("study", f"{k}={','.join(map(str, counts))}") for k, counts in (self.study or {}).items()),

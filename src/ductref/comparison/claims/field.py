@@ -1,66 +1,44 @@
-"""The claims of a table of points: values of one case's fields."""
+"""The claim of tables of points and CFD results: one case's fields, on one grid or several."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from ductref.comparison.claims.table import station_claims
+from ductref.comparison.claims.field_files import file_grid, file_names
+from ductref.comparison.claims.field_tables import stations_in, table_grid
+from ductref.comparison.fields.given import FieldClaim
 from ductref.comparison.referee import Referee
-from ductref.comparison.verdicts import Claim
-from ductref.errors import InputError, SolverError
-from ductref.inputs.tables.entries import read_entries
+from ductref.comparison.request import Request
+from ductref.errors import InputError
 from ductref.inputs.tables.layout import Table
-from ductref.inputs.tables.numbers import is_gap, parse_number
-from ductref.inputs.text import spelling
+from ductref.meshes.files.result_files import parse_plane, read_cut
 from ductref.problems.jobs import Job
-from ductref.problems.registry import case_model, parse_case
-
-_SYNONYMS = {"ζ": "zeta"}
+from ductref.problems.registry import parse_case
 
 
-def field_claims(table: Table, base: Mapping[str, Any], referee: Referee) -> tuple[list[Claim], list[str]]:
+def field_claim(
+    sources: Sequence[Table | Path], base: Mapping[str, Any], request: Request, referee: Referee
+) -> tuple[FieldClaim, list[str]]:
     """Only a solution tells what its fields and coordinates are called, so the case is solved first."""
-    parameters = case_model(base["problem"]).model_fields
-    table = replace(table, columns=[_SYNONYMS.get(column, column) for column in table.columns])
-    stations = _stations(table) if "stations" in parameters else []
+    tables = [one for one in sources if isinstance(one, Table)]
+    paths = [one for one in sources if isinstance(one, Path)]
+    if not paths and (request.plane is not None or request.cell_values == "mean"):
+        raise InputError("a table of points has no cells to cut or to take the mean of")
+    if request.select and not tables:
+        raise InputError("only a table has rows to select")
+    stations = sorted({z for table in tables for z in stations_in(table, request.model)})
     job = Job.of(parse_case({**base, "stations": stations} if stations else base), referee.engine)
-    if isinstance(outcome := referee.solve([job], quiet=True)[job.id], str):
-        raise SolverError(outcome)
-    result = referee.store.find(job, fields=True)
-    if result is None or (fields := result.fields) is None:
-        raise InputError(f"engine {job.engine!r} gives no fields to compare {table.name} with")
-    axes = [_SYNONYMS.get(spelling(name), spelling(name)) for name in fields.coordinates]
-    if not set(axes) <= set(table.columns):
-        raise InputError(
-            f"{table.name} needs the coordinates {' and '.join(fields.coordinates)} of each point"
-        )
-    if clash := [
-        name for name in parameters if spelling(name) in table.columns and name not in fields.values
-    ]:
-        raise InputError(
-            f"{table.name} is a table of points, which is for one case: give {clash[0]} in the case"
-        )
-    entries, notes = read_entries(table, fields.values, [*axes, *["station"] * bool(stations)])
-    points = {}
-    for entry in entries:
-        if not all(isinstance(entry.parameters.get(axis), int | float) for axis in axes):
-            raise table.error(entry.row, f"{' and '.join(fields.coordinates)} must be numbers")
-        layers = fields.values[entry.quantity].shape[:-1]
-        if layers and "station" not in entry.parameters and (stations or layers != (1,)):
-            raise table.error(entry.row, f"{entry.quantity} needs a station")
-        points[entry.row] = (float(entry.parameters[axes[0]]), float(entry.parameters[axes[1]]))
-    return [
-        replace(claim, point=points[claim.row or 0]) for claim in station_claims(table, base, entries)
-    ], notes
-
-
-def _stations(table: Table) -> list[float]:
-    if "station" not in table.columns:
-        return []
-    place, found = table.columns.index("station"), set()
-    for row, cells in table.rows:
-        try:
-            found |= set() if is_gap(cells[place]) else {parse_number(cells[place], table.marks).value}
-        except ValueError as error:
-            raise table.error(row, error) from None
-    return sorted(found)
+    plane = None if request.plane is None else parse_plane(request.plane)
+    cuts = [read_cut(path, plane) for path in paths]
+    result = referee.fields_of(job)
+    read = [table_grid(table, result, request) for table in tables]
+    read += [file_grid(*named, result, request) for named in zip(file_names(paths), cuts, strict=True)]
+    request.frame.check_names({name for _, names, _ in read for name in names})
+    if len(read) > 1:
+        read.sort(key=lambda one: -one[0].spacing)
+    grids = [grid for grid, _, _ in read]
+    if len({grid.name for grid in grids}) < len(grids):
+        grids = [replace(grid, name=f"{grid.name} ({k})") for k, grid in enumerate(grids, 1)]
+    notes = dict.fromkeys(note for _, _, own in read for note in own)
+    return FieldClaim(job, grids, request.frame), list(notes)

@@ -8,17 +8,19 @@ from typing import Any
 
 from ductref.comparison.claims.code import check_signature, code_claims
 from ductref.comparison.claims.engine import engine_claims, engine_ladder, reference_job
-from ductref.comparison.claims.field import field_claims
-from ductref.comparison.claims.table import MAX_CASES, parameter_columns, table_claims, with_stations
+from ductref.comparison.claims.field import field_claim
+from ductref.comparison.claims.field_functions import engine_fields, function_fields, takes_coordinates
+from ductref.comparison.claims.table import MAX_CASES, open_table, table_claims, with_stations
+from ductref.comparison.fields.given import FieldClaim
 from ductref.comparison.referee import Referee
-from ductref.comparison.request import Request, Target, Upload, several
+from ductref.comparison.request import Request, Target, Upload
 from ductref.comparison.study import Ladder, truncations
 from ductref.comparison.user_code.solvers import Solver
 from ductref.comparison.verdicts import Claim
+from ductref.errors import InputError
 from ductref.inputs.sweeps import expand
-from ductref.inputs.tables import entries
-from ductref.inputs.tables.layout import read_table
-from ductref.inputs.text import spelling
+from ductref.inputs.tables.layout import Table
+from ductref.meshes.files.result_files import is_result
 from ductref.problems.jobs import Job
 
 
@@ -30,45 +32,50 @@ class Gathered:
     notes: Sequence[str] = ()
     jobs: Mapping[int, Job] = field(default_factory=dict)  # as Referee.judge takes them
     study: tuple[str, Ladder] | None = None  # the claims are those of its largest truncation
+    fields: Sequence[FieldClaim] = ()
 
 
 def gather(request: Request, target: Target, referee: Referee) -> Gathered:
-    if isinstance(target, Path):
-        return _from_table(request, target, referee)
+    if isinstance(target, list):
+        return _from_files(request, target, referee)
     if isinstance(target, str):
+        _refuse_field_options(request)
         return _from_engine(request, target, referee)
     return _from_code(request, target, referee)
 
 
-def _from_table(request: Request, path: Path, referee: Referee) -> Gathered:
+def _refuse_field_options(request: Request) -> None:
+    for name, _ in request.field_options:
+        raise InputError(f"--{name} is for a CFD result, a table of points or a function of coordinates")
+
+
+def _from_files(request: Request, sources: Sequence[Any], referee: Referee) -> Gathered:
     base = {key: value for key, value in request.given.items() if key != "sweep"}
-    model, wanted = request.model, {name.lower(): value for name, value in (request.select or {}).items()}
-    sheet = several(wanted.pop("sheet"))[0] if "sheet" in wanted and path.suffix.lower() == ".xlsx" else None
-    table = read_table(
-        path,
-        model.definitions,
-        parameter_columns(model),
-        renames=request.columns or {},
-        sheet=sheet and str(sheet),
-    )
-    table = entries.select(table, wanted)
-    if table.has_points and not {*map(spelling, model.definitions)} & {*table.columns}:
-        claims, notes = field_claims(table, base, referee)
-    else:
-        upload = request.against
-        folder, most = (None, upload.max_cases) if isinstance(upload, Upload) else (path.parent, None)
-        claims, notes = table_claims(table, base, folder, most)
-        claims = with_stations(claims, referee)
-    if request.given.get("sweep"):
-        notes.append("The case file's sweep plays no part: the table names the cases.")
-    return Gathered(table.name, base, claims, notes)
+    opened = [
+        one if isinstance(one, Path) and is_result(one) else open_table(request, one) for one in sources
+    ]
+    swept = bool(request.given.get("sweep"))
+    if (table := next((one for one in opened if isinstance(one, Table) and not one.is_points), None)) is None:
+        claim, notes = field_claim(opened, base, request, referee)
+        notes += ["The case file's sweep plays no part: a field is of one case."] * swept
+        return Gathered(", ".join(grid.name for grid in claim.grids), base, [], notes, fields=[claim])
+    if len(opened) > 1:
+        raise InputError(f"several files are a grid study of fields, but {table.name} is no table of points")
+    _refuse_field_options(request)
+    folder, most = sources[0].parent if isinstance(sources[0], Path) else Path(), None
+    if isinstance(upload := request.against, Upload):
+        folder, most = None, upload.max_cases
+    claims, notes = table_claims(table, base, folder, most)
+    notes += ["The case file's sweep plays no part: the table names the cases."] * swept
+    return Gathered(table.name, base, with_stations(claims, referee), notes)
 
 
 def _from_engine(request: Request, engine: str, referee: Referee) -> Gathered:
     cases = list(expand(request.given, max_cases=MAX_CASES).cases)
     if request.study is None:
         claims, jobs, notes = engine_claims(cases, engine, referee)
-        return Gathered(f"engine {engine}", request.given, claims, notes, jobs)
+        fields, more = engine_fields(cases, engine, jobs, referee)
+        return Gathered(f"engine {engine}", request.given, claims, notes + more, jobs, fields=fields)
     name, counts = truncations(request.study)
     ladder = engine_ladder(cases, engine, name, counts, referee)
     jobs = {id(c): reference_job(c.replace(**{name: counts[-1]}), engine, referee.engine) for c in cases}
@@ -81,6 +88,10 @@ def _from_code(request: Request, opening: AbstractContextManager[Solver], refere
         case.choose_engine(referee.engine)
     name, counts = truncations(request.study) if request.study is not None else (None, [0.0])
     with opening as solver:
+        if takes_coordinates(solver, cases[0], name):
+            fields, notes = function_fields(solver, cases, name, counts, request, referee)
+            return Gathered(solver.name, request.given, [], notes, fields=fields)
+        _refuse_field_options(request)
         notes, ladder = check_signature(solver, cases, name), {}
         for count in counts:
             ladder[count], ignored = code_claims(solver, cases, {name: count} if name else None)

@@ -45,7 +45,7 @@ def write_page(found: Comparison, path: Path) -> None:
 
 
 def render(found: Comparison) -> str:
-    from ductref.report.comparison.plots import convergence_figures, deviation_figures
+    from ductref.report.comparison.plots import convergence_figures, deviation_figures, field_figures
 
     verdict, words = text.overall(found)
     remarks = "".join(_tag("li", line) for line in text.remarks(found, _MOST_ROWS))
@@ -61,6 +61,7 @@ def render(found: Comparison) -> str:
         _tag("p", f"{text.terms(found)}."),
         "</header>",
         _section("What stands out", remarks and f"<ul>{remarks}</ul>"),
+        _section("Fields", _figures(field_figures(found))),
         _section("Parity and deviation", _figures(deviation_figures(found))),
         *(_section(title, _table(cells)) for title, cells in text.sections(found, _MOST_ROWS)),
         _section("Convergence", _figures(convergence_figures(found))),

@@ -1,17 +1,25 @@
 """The figures of a comparison's report."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import NullFormatter
+from matplotlib.tri import Triangulation
 
-from ductref.comparison.outcome import Comparison, by_quantity, place, shown
+from ductref.comparison.outcome import Comparison, place, shown
 from ductref.comparison.verdicts import Row
 
-_MARKS = {"agrees": ("#1a7f5a", "o"), "undecided": ("#b07800", "s"), "differs": ("#c4302b", "x")}
+Markers = Mapping[str, str]  # by quantity
+_COLOURS = {"agrees": "#1a7f5a", "undecided": "#b07800", "differs": "#c4302b"}
+_MARKERS = "os^DvP*X<>ph"
+_BAND = "#cfe9dd"
 _MOST_PANELS = 6
 _HUGE = 1e100  # matplotlib's scales overflow on larger spans
 _DEVIATION = "deviation from the reference, %"
@@ -26,20 +34,36 @@ def deviation_figures(found: Comparison) -> Iterator[tuple[str, Figure]]:
     ]
     if not rows:
         return
+    markers = dict(zip(dict.fromkeys(row.quantity for row in rows), cycle(_MARKERS)))
     figure, (left, right) = _panels(2)
-    _parity(left, rows)
-    _by_name(right, rows, [row.quantity for row in rows])
+    _parity(left, rows, markers)
+    _by_name(right, rows, [row.quantity for row in rows], markers)
+    _legend(figure, rows, markers)
     yield "Their values against the reference, and the deviation of each quantity.", figure
     if names := found.varied[:_MOST_PANELS]:
         figure, panels = _panels(len(names))
         for axes, name in zip(panels, names, strict=True):
-            _along(axes, [row for row in rows if name in row.settings], name)
+            _along(axes, [row for row in rows if name in row.settings], name, markers)
+        _legend(figure, rows, markers)
         yield "The deviation along each parameter that varies.", figure
-    if maps := list(_layers(rows).items())[:_MOST_PANELS]:
-        figure, panels = _panels(len(maps))
-        for axes, (title, points) in zip(panels, maps, strict=True):
-            _map(axes, points, title)
-        yield "Their field less the reference, at the table's points.", figure
+
+
+def field_figures(found: Comparison) -> Iterator[tuple[str, Figure]]:
+    """A grid study's errors first, and then the maps."""
+    maps = [*found.maps, *([] if found.maps else _maps_of_rows(found.rows))][
+        : _MOST_PANELS - bool(found.orders)
+    ]
+    if not maps:
+        return
+    figure, panels = _panels(len(maps) + bool(found.orders))
+    if found.orders:
+        _errors_by_grid(panels.pop(0), found)
+    for axes, drawn in zip(panels, maps, strict=True):
+        _map(axes, drawn)
+    if found.orders:
+        yield "The error on each grid, and their field less the reference on the finest.", figure
+    else:
+        yield "Their field less the reference.", figure
 
 
 def convergence_figures(found: Comparison) -> Iterator[tuple[str, Figure]]:
@@ -57,7 +81,7 @@ def convergence_figures(found: Comparison) -> Iterator[tuple[str, Figure]]:
         for axes, history in zip(panels, found.convergence, strict=True):
             row = found.rows[history["row"]]
             if row.deviation and abs(row.deviation) < _HUGE:
-                axes.axhline(abs(row.deviation), color=_MARKS[row.verdict][0], ls="--", label="theirs")
+                axes.axhline(abs(row.deviation), color=_COLOURS[row.verdict], ls="--", label="theirs")
             _approach(
                 axes, history["counts"], history["values"], row.value, row.uncertainty, "each refinement"
             )
@@ -78,78 +102,136 @@ def _label(axes: Axes, title: str, across: str) -> None:
     axes.set_xlabel(shown(across), parse_math=False)
 
 
-def _scatter(axes: Axes, rows: Sequence[Row], x: Any, y: Any) -> None:
+def _scatter(axes: Axes, rows: Sequence[Row], x: Any, y: Any, markers: Markers) -> None:
     x, y, size = np.asarray(x), np.asarray(y), 28 if len(rows) < 200 else 8
-    for verdict, (colour, marker) in _MARKS.items():
-        if any(own := [row.verdict == verdict for row in rows]):
-            axes.scatter(x[own], y[own], size, colour, marker=marker, lw=0.9, alpha=0.75, label=verdict)
+    groups = defaultdict(list)
+    for k, row in enumerate(rows):
+        groups[row.verdict, markers[row.quantity]].append(k)
+    for (verdict, marker), own in groups.items():
+        # Hollow and filled marks tell the verdicts apart without colour too.
+        edge = _COLOURS[verdict]
+        face = "none" if verdict == "agrees" else edge
+        axes.scatter(
+            x[own], y[own], size, facecolors=face, edgecolors=edge, marker=marker, lw=0.9, alpha=0.75
+        )
     if any(flagged := [row.flag == "misprint" for row in rows]):
-        axes.scatter(x[flagged], y[flagged], 90, "none", edgecolors="k", label="probable misprint")
+        axes.scatter(x[flagged], y[flagged], 120, "none", edgecolors="k")
     axes.grid(alpha=0.25)
 
 
-def _parity(axes: Axes, rows: Sequence[Row]) -> None:
+def _legend(figure: Figure, rows: Sequence[Row], markers: Markers) -> None:
+    def mark(label: str, marker: str, colour: str, filled: bool = True, size: float = 6) -> Line2D:
+        face = colour if filled else "none"
+        return Line2D([], [], ls="", marker=marker, color=colour, mfc=face, ms=size, label=label)
+
+    verdicts = {row.verdict for row in rows}
+    handles = [
+        *(mark(name, "o", colour, name != "agrees") for name, colour in _COLOURS.items() if name in verdicts),
+        *[mark("probable misprint", "o", "k", False, 11)] * any(row.flag == "misprint" for row in rows),
+        Patch(color=_BAND, label="allowed"),
+        *(mark(name[:30], marker, "0.35") for name, marker in list(markers.items())[: len(_MARKERS)]),
+    ]
+    legend = figure.legend(handles=handles, loc="outside lower center", ncols=6, fontsize=8, frameon=False)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def _parity(axes: Axes, rows: Sequence[Row], markers: Markers) -> None:
     pairs = np.array([(row.value, row.theirs) for row in rows], dtype=float)
     axes.plot(*[[pairs[:, 0].min(), pairs[:, 0].max()]] * 2, color="0.6", lw=0.8, zorder=0)
-    _scatter(axes, rows, *pairs.T)
+    _scatter(axes, rows, *pairs.T, markers)
     if _spans_decades(pairs):
         axes.set(xscale="log", yscale="log")
     axes.set(xlabel="reference", ylabel="theirs")
-    axes.legend(fontsize=8, loc="upper left")
 
 
-def _deviations(axes: Axes, rows: Sequence[Row], x: Any) -> None:
+def _deviations(axes: Axes, rows: Sequence[Row], x: Any, markers: Markers) -> None:
     """Linear about zero and logarithmic beyond, so that one misprint does not flatten the rest."""
     percent = np.array([100 * (row.deviation or 0) for row in rows])
+    allowed = np.minimum([100 * row.allowed / abs(row.scale or row.value or np.inf) for row in rows], _HUGE)
     usual, largest = np.quantile(np.abs(percent), 0.75), np.abs(percent).max()
-    if largest > 20 * usual and largest > 1e-14:
-        axes.set_yscale("symlog", linthresh=10 ** np.round(np.log10(max(usual, largest * 1e-4))))
+    if largest > 20 * max(usual, np.median(allowed)) and largest > 1e-14:
+        linear = max(usual, np.median(allowed), largest * 1e-4)
+        axes.set_yscale("symlog", linthresh=10 ** np.round(np.log10(linear)))
         axes.yaxis.set_major_formatter("{x:g}")
-    axes.axhline(0, color="0.6", lw=0.8, zorder=0)
-    _scatter(axes, rows, x, percent)
+    axes.axhline(0, color="0.6", lw=0.8, zorder=0.5)
+    _scatter(axes, rows, x, percent, markers)
+    # What all are allowed is a band. A value with fewer digits has a bar beyond it, which sets no limits.
+    axes.axhspan(-allowed.min(), allowed.min(), color=_BAND, lw=0, zorder=0)
+    axes.update_datalim([(np.mean(x), side * np.median(allowed)) for side in (-1, 1)])
+    axes.autoscale_view()
+    axes.set_ylim(axes.get_ylim())
+    axes.vlines(x, -allowed, allowed, _BAND, lw=6 if len(rows) < 200 else 2, zorder=0)
     axes.set_ylabel(_DEVIATION)
 
 
-def _by_name(axes: Axes, rows: Sequence[Row], names: Sequence[str]) -> None:
+def _by_name(axes: Axes, rows: Sequence[Row], names: Sequence[str], markers: Markers) -> None:
     places = {name: k for k, name in enumerate(dict.fromkeys(names))}
     spread = np.linspace(-0.3, 0.3, 41)[(17 * np.arange(len(rows))) % 41] * (len(rows) > len(places))
-    _deviations(axes, rows, [places[name] for name in names] + spread)
+    _deviations(axes, rows, [places[name] for name in names] + spread, markers)
     labelled = list(places)[:: 1 + len(places) // 20]
     ticks = [places[name] for name in labelled]
     axes.set_xticks(ticks, [name[:24] for name in labelled], rotation=25, ha="right", parse_math=False)
     axes.set_xlim(-0.6, len(places) - 0.4)
 
 
-def _along(axes: Axes, rows: Sequence[Row], name: str) -> None:
+def _along(axes: Axes, rows: Sequence[Row], name: str, markers: Markers) -> None:
     values = [row.settings[name] for row in rows]
     if rows and all(isinstance(value, int | float) for value in values):
-        _deviations(axes, rows, values)
+        _deviations(axes, rows, values, markers)
         axes.set_xscale("log" if _spans_decades(np.array(values)) else "linear")
     elif rows:
-        _by_name(axes, rows, [shown(value) for value in values])
+        _by_name(axes, rows, [shown(value) for value in values], markers)
     _label(axes, "", name)
 
 
-def _layers(rows: Sequence[Row]) -> dict[str, list[Row]]:
-    layers: dict[str, list[Row]] = {}
-    for name, group in by_quantity(row for row in rows if row.point).items():
-        for row in group:
-            layers.setdefault(name if row.station is None else f"{name} at {row.station:g}", []).append(row)
-    return layers
+def _maps_of_rows(rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
+    """A table's comparison has all its points as rows."""
+    layers = defaultdict(list)
+    for row in rows:
+        if row.point and row.theirs is not None and row.value is not None:
+            title = row.quantity if row.station is None else f"{row.quantity} at {row.station:g}"
+            layers[title].append((*row.point, row.theirs - row.value))
+    for title, table in ((title, np.array(points)) for title, points in layers.items()):
+        yield {"title": title, "coordinates": ("", ""), "points": table[:, :2], "difference": table[:, 2]}
 
 
-def _map(axes: Axes, rows: Sequence[Row], title: str) -> None:
-    points = np.array([row.point for row in rows])
-    difference = np.array([(row.theirs or 0) - (row.value or 0) for row in rows])
-    limit, size = np.abs(difference).max() or 1.0, np.clip(20_000 / len(rows), 2, 60)
-    dots = axes.scatter(
-        points[:, 0], points[:, 1], size, difference, cmap="coolwarm", vmin=-limit, vmax=limit, lw=0
-    )
-    axes.figure.colorbar(dots, ax=axes, label="difference", format="%.2g")
-    width, height = np.ptp(points, axis=0)
-    if width / 4 < height < 4 * width:
+def _map(axes: Axes, drawn: Mapping[str, Any]) -> None:
+    (x, y), difference = drawn["points"].T, np.clip(drawn["difference"], -_HUGE, _HUGE)
+    limit = np.nanmax(np.abs(difference), initial=0) or 1.0
+    colours: dict[str, Any] = {"cmap": "coolwarm", "vmin": -limit, "vmax": limit}
+    painted: Any
+    if "triangles" in drawn:
+        mesh = Triangulation(x, y, drawn["triangles"], np.isnan(difference))
+        painted = axes.tripcolor(mesh, facecolors=difference, rasterized=True, **colours)
+        x, y = (axis[mesh.get_masked_triangles()].ravel() if not mesh.mask.all() else axis for axis in (x, y))
+        axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
+    else:
+        painted = axes.scatter(x, y, np.clip(40_000 / len(x), 4, 60), difference, lw=0, **colours)
+    axes.figure.colorbar(painted, ax=axes, label="difference", format="%.2g")
+    if drawn["coordinates"][1] in ("", "y") and np.ptp(x) / 4 < np.ptp(y) < 4 * np.ptp(x):
         axes.set_aspect("equal")
-    _label(axes, title, "")
+    _label(axes, drawn["title"], drawn["coordinates"][0])
+    axes.set_ylabel(drawn["coordinates"][1])
+
+
+def _errors_by_grid(axes: Axes, found: Comparison) -> None:
+    sizes = np.array([grid["size"] for grid in found.grids])
+    starts = []
+    for (name, orders), marker in zip(found.orders.items(), cycle(_MARKERS)):
+        norms = [grid["norms"][name] for grid in found.grids]
+        errors = np.clip([own["relative_l2"] for own in norms], 1e-17, _HUGE)
+        order = "no order" if orders[-1] is None else f"order {orders[-1]:.2f}"
+        axes.loglog(sizes, errors, marker=marker, ms=5, label=f"{name}: {order}")
+        starts.append(errors[0])
+    for order, dashes in ((1, ":"), (2, "--")):
+        guide = min(starts) / 1.5 * (sizes / sizes[0]) ** order
+        axes.loglog(sizes, guide, dashes, color="0.5", lw=0.9, label=f"slope {order}")
+    axes.set_xticks(sizes, [f"{size:.3g}" for size in sizes])
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set(xlabel="spacing", ylabel="relative L2 error")
+    axes.grid(alpha=0.25)
+    axes.legend(fontsize=8)
 
 
 def _approach(axes: Axes, counts: Any, values: Any, limit: Any, bar: float | None, label: str) -> None:

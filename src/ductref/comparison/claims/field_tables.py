@@ -1,0 +1,97 @@
+"""A table of points as a grid of theirs."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from ductref.comparison.fields.given import Grid, Places, Values
+from ductref.comparison.request import Request
+from ductref.errors import InputError
+from ductref.inputs.labels import may_be_label
+from ductref.inputs.tables.entries import Entry, read_entries
+from ductref.inputs.tables.layout import Table
+from ductref.inputs.tables.points import read_column
+from ductref.inputs.text import spelling
+from ductref.problems.case import Case
+from ductref.results.fields import Fields
+from ductref.results.result import Result
+
+
+def stations_in(table: Table, model: type[Case]) -> list[float]:
+    if "station" not in table.columns or "stations" not in model.model_fields:
+        return []
+    values = read_column(table, "station").values
+    return np.unique(values[np.isfinite(values)]).tolist()
+
+
+def table_grid(table: Table, result: Result, request: Request) -> tuple[Grid, list[str], list[str]]:
+    """With the names by which its fields may be scaled, and notes."""
+    fields = result.fields
+    assert fields is not None
+    table, axes = _with_axes(table, fields)
+    for name in request.model.model_fields.keys() - fields.values.keys():
+        if spelling(name) in table.columns and not may_be_label(request.model, name):
+            raise InputError(
+                f"{table.name} is a table of points, which is for one case: give {name} in the case"
+            )
+    kinds = {result.along(name)[0] for name, nodal in fields.values.items() if nodal.ndim == 2}
+    kinds |= {"station"} & set(table.columns) if "stations" in result.case else set()
+    entries, notes = read_entries(table, fields.values, [*axes, *kinds])
+    coordinates = [read_column(table, axis) for axis in axes]
+    places = Places(request.frame.to_ours(np.column_stack([column.values for column in coordinates])))
+    index_of = {row: k for k, (row, _) in enumerate(table.rows)}
+    groups: dict[tuple[str, int | None], list[Entry]] = defaultdict(list)
+    layers = {name: {place: k for k, place in enumerate(result.along(name)[1])} for name in fields.values}
+    for entry in entries:
+        if any(column.missing[index_of[entry.row]] for column in coordinates):
+            raise table.error(entry.row, f"{' and '.join(fields.coordinates)} must be numbers")
+        groups[entry.quantity, _layer(table, entry, result, layers[entry.quantity])].append(entry)
+
+    written = {
+        name: table.written[table.columns.index(s)]
+        for name, _ in groups
+        if (s := spelling(name)) in table.columns
+    }
+    digits = {name: read_column(table, name).rounding for name in written}
+    values = []
+    for (name, layer), group in groups.items():
+        index = np.array([index_of[entry.row] for entry in group])
+        theirs, rounding = np.array([(entry.printed.value, entry.printed.rounding) for entry in group]).T
+        rounding = digits[name][index] if name in digits else _without_bare_integers(rounding)
+        scale = request.frame.scale(name, written.get(name, name))
+        rows, labels = [entry.row for entry in group], [entry.labels for entry in group]
+        values.append(
+            Values.scaled(name, layer, places, theirs, rounding, scale, index=index, rows=rows, labels=labels)
+        )
+    return Grid(table.name, values), [*(name for name, _ in groups), *written.values()], notes
+
+
+def _without_bare_integers(rounding: np.ndarray) -> np.ndarray:
+    """In a column of several fields, a 0 among decimals is as sharp as they."""
+    decimals = rounding[rounding < 0.5]
+    return np.where(rounding == 0.5, np.median(decimals), rounding) if len(decimals) else rounding
+
+
+def _with_axes(table: Table, fields: Fields) -> tuple[Table, list[str]]:
+    table = replace(table, columns=["zeta" if column == "ζ" else column for column in table.columns])
+    axes = [spelling(name) for name in fields.coordinates]
+    if not set(axes) <= set(table.columns):
+        raise InputError(
+            f"{table.name} needs the coordinates {' and '.join(fields.coordinates)} of each point"
+        )
+    return table, axes
+
+
+def _layer(table: Table, entry: Entry, result: Result, layers: dict[float, int]) -> int | None:
+    assert result.fields is not None
+    if (nodal := result.fields.values[entry.quantity]).ndim == 1:
+        return None
+    kind = result.along(entry.quantity)[0]
+    if kind not in entry.parameters and len(nodal) == 1 and kind not in table.columns:
+        return 0
+    if not isinstance(place := entry.parameters.get(kind), int | float) or place not in layers:
+        raise table.error(
+            entry.row, f"{entry.quantity} needs a {kind}" + " of the case" * (place is not None)
+        )
+    return layers[place]

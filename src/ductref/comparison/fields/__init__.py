@@ -1,0 +1,1 @@
+"""Their fields at points, from any source, against ours."""

@@ -1,0 +1,89 @@
+"""From a user's coordinates and units to ours."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ductref.errors import InputError, unknown
+from ductref.inputs.text import spelling
+from ductref.results.fields import Array
+
+Pair = tuple[float, float]
+Numbers = float | Sequence[float] | str  # text has commas between them
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Our coordinates are (theirs − origin)/length, and our field is (theirs − offset)/factor."""
+
+    origin: Pair = (0.0, 0.0)
+    length: Pair = (1.0, 1.0)
+    scales: Mapping[str, Pair] = field(default_factory=dict)  # (factor, offset), by our name or theirs
+
+    @classmethod
+    def of(
+        cls, origin: Numbers | None, length: Numbers | None, scale: Mapping[str, Numbers] | None
+    ) -> "Frame":
+        corner = _numbers(
+            "origin", (0, 0) if origin is None else origin, (2,), "X,Y in the plane of the field"
+        )
+        lengths = _numbers("length", 1 if length is None else length, (1, 2), "L, or one for each axis")
+        if min(lengths) <= 0:
+            raise InputError(f"length = {length}: should be positive")
+        if not isinstance(scale or {}, Mapping):
+            raise InputError(f"scale = {scale}: should be a mapping such as {{'velocity': 0.2}}")
+        scales = {}
+        for name, given in (scale or {}).items():
+            factor, offset, *_ = (
+                *_numbers(f"the scale of {name}", given, (1, 2), "FACTOR or FACTOR,OFFSET"),
+                0.0,
+            )
+            if not factor:
+                raise InputError(f"the scale of {name} has a factor of 0")
+            scales[str(name)] = factor, offset
+        return cls((corner[0], corner[1]), (lengths[0], lengths[-1]), scales)
+
+    def to_ours(self, points: Array) -> Array:
+        return (points - self.origin) / self.length
+
+    def to_theirs(self, points: Array) -> Array:
+        return points * self.length + np.array(self.origin)
+
+    def scale(self, *names: str) -> Pair:
+        """That of the first of a field's names that has one."""
+        known = {spelling(name): pair for name, pair in self.scales.items()}
+        return next((known[spelling(name)] for name in names if spelling(name) in known), (1.0, 0.0))
+
+    def check_names(self, names: Collection[str]) -> None:
+        """A scale that is silently left unused would give a wrong verdict."""
+        for name in self.scales:
+            if spelling(name) not in map(spelling, names):
+                raise unknown("field to scale", name, names)
+
+    def options(self, digits: str = "") -> list[tuple[str, str]]:
+        """As the command line takes it, without what is the default."""
+
+        def text(numbers: Sequence[float]) -> str:
+            return ",".join(format(float(x), digits).removesuffix(".0") for x in numbers)
+
+        return [
+            *[("origin", text(self.origin))] * any(self.origin),
+            *[("length", text(list(dict.fromkeys(self.length))))] * (self.length != (1, 1)),
+            *(
+                ("scale", f"{name}={text(pair if pair[1] else pair[:1])}")
+                for name, pair in self.scales.items()
+            ),
+        ]
+
+
+def _numbers(name: str, given: Any, counts: Collection[int], form: str) -> list[float]:
+    try:
+        numbers = [float(x) for x in (given.split(",") if isinstance(given, str) else np.ravel(given))]
+    except (TypeError, ValueError):
+        numbers = []
+    if len(numbers) not in counts or not all(map(math.isfinite, numbers)):
+        raise InputError(f"{name} = {given}: should be the numbers {form}")
+    return numbers

@@ -1,0 +1,87 @@
+"""The rows and the map that a comparison keeps of a field."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ductref.comparison.fields.measure import AGREES, DIFFERS, FAILED, SKIPPED, UNDECIDED, Measured
+from ductref.comparison.verdicts import VERDICTS, Row
+from ductref.results.fields import Indices
+from ductref.results.result import Result
+
+_WORST = 25
+_MOST_DRAWN = 40_000
+
+
+def listed(measured: Measured, most: int) -> Indices:
+    """All of a table or a small field; otherwise the worst of each verdict, and a fair sample."""
+    counted = np.flatnonzero(measured.verdicts != SKIPPED)
+    if measured.given.rows or len(counted) <= most:
+        return counted
+    distance = np.nan_to_num(np.abs(measured.theirs - measured.ours))
+    chosen = [np.random.default_rng(0).choice(counted, most // 2, replace=False)]
+    for verdict in (AGREES, DIFFERS, UNDECIDED, FAILED):
+        own = np.flatnonzero(measured.verdicts == verdict)
+        chosen.append(own[np.argsort(-distance[own], kind="stable")[: min(_WORST, 1 + most // 8)]])
+    return np.unique(np.concatenate(chosen))
+
+
+def rows_of(measured: Measured, chosen: Indices, result: Result, case: dict[str, Any]) -> list[Row]:
+    given = measured.given
+    kind, place = _layer(measured, result)
+    rounding = np.broadcast_to(given.rounding, measured.theirs.shape)
+    rows = []
+    for k in chosen.tolist():
+        theirs, ours, bar = (_number(x[k]) for x in (measured.theirs, measured.ours, measured.bar))
+        x, y = map(_number, measured.points[k])
+        failed, reason = measured.verdicts[k] == FAILED, None
+        if failed:
+            reason = "the point lies outside the domain" if ours is None else "it is not a finite number"
+        elif bar is None:
+            reason = "the reference claims no uncertainty: this field has no estimate of its error"
+        rows.append(
+            Row(
+                case,
+                given.name,
+                theirs,
+                ours,
+                None if ours is None else bar,
+                VERDICTS[measured.verdicts[k]],
+                allowed=0.0 if failed else float(measured.allowed[k]),
+                rounding=(_number(rounding[k]) or None) if given.rows else None,
+                station=place if kind == "station" else None,
+                point=None if x is None or y is None else (x, y),
+                their_uncertainty=None if given.uncertainty is None else _number(given.uncertainty[k]),
+                reason=reason,
+                row=given.rows[k] if given.rows else None,
+                labels=given.labels[k] if given.labels else {},
+                scale=None if ours is None else measured.scale,
+                mode=int(place) if place and kind == "mode" else None,
+            )
+        )
+    return rows
+
+
+def error_map(measured: Measured, result: Result) -> dict[str, Any]:
+    """The difference at points, or on triangles if the mesh is small enough to draw."""
+    assert result.fields is not None
+    kind, place = _layer(measured, result)
+    where = "" if place is None else f" at {place:g}" if kind == "station" else f" of {kind} {place}"
+    about = {"title": measured.given.name + where, "coordinates": result.fields.coordinates}
+    difference = np.where(measured.judged, measured.theirs - measured.ours, np.nan)
+    places = measured.given.places
+    if (cells := places.cells) is not None and len(cells.triangles) <= _MOST_DRAWN:
+        flat = difference[cells.owners] if places.in_cells else difference[cells.triangles].mean(axis=1)
+        return about | {"points": cells.nodes, "triangles": cells.triangles, "difference": flat}
+    shown = np.random.default_rng(0).permutation(np.flatnonzero(measured.judged))[:_MOST_DRAWN]
+    return about | {"points": measured.points[shown], "difference": difference[shown]}
+
+
+def _layer(measured: Measured, result: Result) -> tuple[str, float | None]:
+    kind, places = result.along(measured.given.name)
+    return kind, None if measured.given.layer is None else places[measured.given.layer]
+
+
+def _number(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
