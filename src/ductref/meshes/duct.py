@@ -1,23 +1,27 @@
 """A duct case's coarse triangulation, whatever its shape."""
 
+import math
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from ductref.errors import InputError
+from ductref.meshes import duct_demands as demands
 from ductref.meshes.drawings import Drawing, block_drawing
-from ductref.meshes.duct_blocks import duct_blocks, has_blocks, wall_layer
-from ductref.meshes.duct_outlines import built_in_outline, polygon_outline
-from ductref.meshes.files.remeshing import remeshed
-from ductref.meshes.triangles.corners import find_corners
+from ductref.meshes.duct_blocks import duct_blocks
+from ductref.meshes.duct_outlines import built_in_outline, mesh_outline, polygon_outline, with_solid
+from ductref.meshes.triangles.corners import Corners, find_corners, split_corners
 from ductref.meshes.triangles.lattice_family import LatticeFamily
-from ductref.meshes.triangles.outlines import triangulate
+from ductref.meshes.triangles.outlines import Outline, triangulate
 from ductref.meshes.triangles.triangulation import Triangulation, from_blocks
-from ductref.meshes.triangles.wall_layers import with_wall_layers
+from ductref.meshes.triangles.wall_layers import THIN, rings_to, with_wall_layers
 from ductref.problems.duct import Duct
 from ductref.results.fields import Array, Fields
 
 LATTICE_ELONGATION = 0.6  # of the triangles that a second-order scheme subdivides
+_STEP_RATIO = 0.35  # of successive rings around a step in the walls' temperature
 
 
 @dataclass(frozen=True)
@@ -25,55 +29,94 @@ class DuctMesh:
     """A user's own geometry is solved at a size of 1: its points are origin + scale × the mesh's."""
 
     triangulation: Triangulation
-    heated: tuple[str, ...]
     origin: Array = field(default_factory=lambda: np.zeros(2))
     scale: float = 1.0
+    pitch: float = 0.0  # as in Fields
 
-    def by_heating(self) -> tuple[Triangulation, tuple[str, ...]]:
-        """The mesh with as few walls as its heating needs (a polygon can have hundreds), and the heated."""
-        if self.triangulation.blocks is not None:
-            return self.triangulation, self.heated
-        first: dict[bool, str] = {}
-        merged = self.triangulation.renamed(lambda wall: first.setdefault(wall in self.heated, wall))
-        return merged, (first[True],)
+    def by_role(self, case: Duct) -> Triangulation:
+        """With as few walls as its conditions need: a polygon can have hundreds."""
+        mesh, wetted = self.triangulation, set(self.triangulation.wetted)
+        first: dict[Hashable, str] = {}
+
+        def merged(wall: str) -> str:
+            return first.setdefault((case.role(wall), case.is_exposed(wall), wall in wetted), wall)
+
+        return mesh if mesh.blocks else mesh.renamed(merged)
 
     def in_place(self, fields: Fields) -> Fields:
-        return replace(fields, points=self.origin + self.scale * fields.points)
+        return replace(fields.placed(self.origin, self.scale), pitch=self.pitch)
+
+
+def duct_corners(case: Duct, mesh: Triangulation) -> Corners:
+    heated = [wall for wall in mesh.walls if case.heats(wall)]
+    entries = {wall: name for wall in mesh.walls if (name := case.entry_of(wall))}
+    return find_corners(mesh, heated, entries, 1.0 if case.velocity == "slug" else case.flow_index)
 
 
 def duct_mesh(case: Duct, elongation: float, *, whole: bool = False) -> DuctMesh:
-    """`elongation` is as in `triangulate`."""
-    if has_blocks(case) and case.shape != "circle":
-        return DuctMesh(from_blocks(duct_blocks(case, whole=whole)), case.heated_among(case.wall_names))
-    mesh = _unstructured(case, elongation, whole)
-    return (
-        replace(mesh, triangulation=with_wall_layers(mesh.triangulation, mesh.heated, 0.8 * wall_layer(case)))
-        if case.stations
-        else mesh
-    )
+    """`elongation` is as in `triangulate`. A `whole` mesh keeps the names of its lines of symmetry."""
+    if case.has_blocks and not case.solid and (case.shape != "circle" or (case.modes and not whole)):
+        return DuctMesh(_around_steps(case, from_blocks(duct_blocks(case, whole=whole, high_order=True))))
+    shape, origin, scale = _geometry(case, whole)
+    if not whole:
+        shape = shape.renamed(lambda wall: None if wall in (case.symmetry or ()) else wall)
+    layers = {wall: 0.8 * demands.layer(case, wall) for wall in shape.wetted}
+    layers = {wall: thickness for wall, thickness in layers.items() if thickness < math.inf}
+    if isinstance(shape, Outline):
+        thinnest = min(layers.values(), default=math.inf)
+        sag = thinnest / 3 if thinnest < THIN else math.inf
+        shape = triangulate(shape, elongation, sag=sag, least_cells=case.modes or 0)
+    if layers:
+        shape = with_wall_layers(shape, layers, duct_corners(case, shape))
+    return DuctMesh(_around_steps(case, shape), origin, scale, 2 * (case.pitch_ratio or 0))
 
 
-def _unstructured(case: Duct, elongation: float, whole: bool) -> DuctMesh:
+def _geometry(case: Duct, whole: bool) -> tuple[Outline | Triangulation, Array, float]:
+    """In the frame that is solved, with that frame's origin and scale."""
+    shape: Outline | Triangulation
     if case.file is not None:
         from ductref.meshes.files.user_mesh import read_mesh
 
-        read = read_mesh(Path(case.file))
-        heated, frame = case.heated_among(tuple(read.walls)), _frame(read.points)
-        return DuctMesh(remeshed(read, *frame, elongation), heated, *frame)
-    heated = case.heated_among(case.wall_names)
-    if case.vertices is not None:
+        read = read_mesh(Path(case.file), [*(case.heated or ()), *(case.walls or ()), *(case.symmetry or ())])
+        frame = _frame(read.points)
+        shape = mesh_outline(read, *frame)
+    elif case.vertices is not None:
         frame = _frame(np.array(case.vertices))
-        return DuctMesh(triangulate(polygon_outline(case, *frame), elongation), heated, *frame)
-    return DuctMesh(triangulate(built_in_outline(case, whole=whole), elongation), heated)
+        shape = polygon_outline(case, *frame)
+    else:
+        frame = np.zeros(2), 1.0
+        shape = built_in_outline(case, whole=whole or bool(case.solid))
+    if case.solid:
+        if not isinstance(shape, Outline):
+            raise InputError("a solid cannot be put around a mesh whose walls touch, as a slit's do")
+        shape = with_solid(case, shape, *frame)
+    if case.file is not None:
+        try:
+            case.check_walls(shape.walls, shape.meetings())
+        except ValueError as error:
+            raise InputError(str(error)) from None
+    return shape, *frame
+
+
+def _around_steps(case: Duct, mesh: Triangulation) -> Triangulation:
+    """Where a thin film or a small jump is all that parts two temperatures, the flux is 1/r down to it."""
+    if not case.walls:
+        return mesh
+    arriving = {b: edge.wall for (_, b), edge in mesh.boundary.items()}
+    widths = np.full(len(mesh.points), np.inf)
+    for (a, _), edge in mesh.boundary.items():
+        widths[a] = demands.step_width(case, arriving[a], edge.wall)
+    widths = np.maximum(widths, 1e-9) * mesh.hydraulic_diameter()
+    return split_corners(mesh, rings_to(mesh, widths, _STEP_RATIO), _STEP_RATIO)
 
 
 def drawing(case: Duct, multiplier: int) -> Drawing:
-    """The whole cross-section, graded as for `fv`; of parallel plates, a piece."""
-    if has_blocks(case) and case.shape != "circle":
+    """The whole cross-section, graded as for `fv`; of plates, a piece; of a bundle, one rod's cell."""
+    if case.has_blocks and case.shape != "circle":
         return block_drawing(duct_blocks(case, whole=True), multiplier)
     mesh = duct_mesh(case, LATTICE_ELONGATION, whole=True)
     base = mesh.triangulation
-    points, lattice = LatticeFamily(base, find_corners(base, mesh.heated)).mesh(multiplier)
+    points, lattice = LatticeFamily(base, duct_corners(case, base)).mesh(multiplier)
     return Drawing(mesh.origin + mesh.scale * points, lattice.triangles, lattice.walls)
 
 

@@ -1,7 +1,12 @@
 """The ducts that are rectangles, in the plane or in a conformal chart."""
 
 import math
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ductref.meshes import duct_demands as demands
+from ductref.meshes.duct_solid_blocks import InSolid
 from ductref.meshes.orthogonal.blocks import Blocks, Side
 from ductref.meshes.orthogonal.charts import Chart
 from ductref.meshes.orthogonal.grading import Axis, Focus
@@ -9,71 +14,192 @@ from ductref.problems.duct import Duct
 
 # A centre is cut off, insulated, at r = e⁻⁶⁰. The slowest field there, r^¼, then errs by 1e-13.
 _CENTRE = -60.0
+_WEDGE = 128  # mirrors of a round duct: its modes around the axis then lie past the first 50 along the radius
+_AT_SOLID_CORNERS = 2.25  # a power: the temperature goes as distance^(2/3) at worst
 
 
-def has_blocks(case: Duct) -> bool:
-    return case.is_orthogonal or case.shape == "annulus"
+def duct_blocks(case: Duct, *, whole: bool = False, high_order: bool = False) -> Blocks:
+    """One symmetric part, unless `whole` or the conditions are not symmetric.
 
-
-def wall_layer(case: Duct) -> float:
-    """How far the heat has gone, over Dh, at the first station or well before the entry length."""
-    assert case.stations is not None
-    return float(min(*case.stations, 0.005) ** (1 / 3))
-
-
-def duct_blocks(case: Duct, *, whole: bool = False) -> Blocks:
-    """One symmetric part, unless `whole` or the heating is not symmetric."""
-    heated = case.heated_among(case.wall_names)
-    layer = 0.5 if case.stations is None else 2 * wall_layer(case)
+    A mesh of `high_order` is not graded toward corners, which get rings of triangles instead.
+    """
+    grading = _Grading(case, high_order)
     if case.is_plates:
+        across = grading.still(grading.walled(0, 1, (True, True), 1.0), case.wall_names, 1.0, deep=True)
         walls = dict(zip(case.wall_names, (Side("bottom"), Side("top")), strict=True))
-        return Blocks((Axis((0.0, 2.0)), _across(0, 1, (True, True), layer)), walls)
-    if case.shape == "rectangle":
-        return _rectangle(case, layer, whole or len(heated) < 4)
-    if case.eccentricity:
-        return _eccentric(case, layer, whole)
-
-    inner = math.log(case.radius_ratio) if case.radius_ratio else _CENTRE
-    walls = {case.wall_names[-1] if case.shape == "circle" else "outer": Side("right")}
-    walls |= {"inner": Side("left")} if case.radius_ratio else {}
-    opening = math.radians(case.angle or 360)
-    scale = layer * min(-inner, opening, 1.5)
-    radial = _across(inner, 0, (bool(case.radius_ratio), True), scale)
-    whole = whole or ("start" in heated) != ("end" in heated)
-    angular = Axis((-opening / 2 * whole, opening / 2))
-    if case.shape == "annular-sector":
-        angular = _across(angular.breaks[0], opening / 2, (whole, True), scale)
-        walls |= {"end": Side("top")} | ({"start": Side("bottom")} if whole else {})
-    return Blocks((radial, angular), walls, 0.0, 0 if whole else 1)
+        blocks = Blocks((Axis((0.0, 2.0)), _finer(across, case.modes or 0)), walls)
+    elif case.solid:
+        blocks = _in_solid(case, grading)
+    elif case.shape == "rectangle":
+        blocks = _rectangle(case, grading, whole or not demands.alike(case, case.wall_names))
+    else:
+        blocks = (_eccentric if case.eccentricity else _polar)(case, grading, whole)
+    kept = {name: side for name, side in blocks.walls.items() if whole or name not in (case.symmetry or ())}
+    return replace(blocks, walls=kept)
 
 
-def _across(low: float, high: float, walled: tuple[bool, bool], scale: float) -> Axis:
-    """Cells of about `scale` at the ends that are walls, growing away from them."""
-    foci = tuple(Focus(end, scale, 1, 1.3) for end, wall in zip((low, high), walled, strict=True) if wall)
-    return Axis((low, high), foci, spacing=high - low)
+@dataclass(frozen=True)
+class _Grading:
+    case: Duct
+    high_order: bool
+
+    @property
+    def layer(self) -> float:
+        """The size of a wall's coarsest cells, over the duct's width."""
+        thinnest = min(demands.layer(self.case, wall) for wall in self.case.wall_names)
+        return min(0.5, 2 * thinnest, 0.1 + 0.8 * self.case.flow_index)
+
+    def at_ends(self, ends: list[float], width: float) -> tuple[Focus, ...]:
+        """Where walls of two entries meet, the temperature goes as r ln r, or takes a smoothed step."""
+        case = self.case
+        pairs = [pair for pair in case.touching if len({case.entry_of(w) for w in pair} - {None}) == 2]
+        if self.high_order or not pairs:
+            return ()
+        scale = width * min(self.layer, *(2 * demands.step_width(case, *pair) for pair in pairs))
+        return tuple(Focus(end, scale, 2, 0.6) for end in ends)
+
+    def walled(self, low: float, high: float, walls: tuple[bool, bool], width: float) -> Axis:
+        """Cells as thin as the layers at the ends that are walls, growing away from them."""
+        ends = [end for end, wall in zip((low, high), walls, strict=True) if wall]
+        foci = (*(Focus(end, self.layer * width, 1, 1.3) for end in ends), *self.at_ends(ends, width))
+        return Axis((low, high), foci, spacing=high - low)
+
+    def still(
+        self, axis: Axis, ends: tuple[str | None, ...], width: float, *, deep: bool, polar: bool = False
+    ) -> Axis:
+        """Graded toward a power law's line of no shear between two sides; None is a mirror.
+
+        High orders need `deep` grading where that line is long. They refine around a mere point themselves.
+        """
+        exponent, (low, high) = demands.still_exponent(self.case), axis.breaks
+        held = [end is not None and end not in (self.case.symmetry or ()) for end in ends]
+        if exponent is None or not any(held) or (low == _CENTRE and held[1]):
+            return axis
+        at = low if not held[0] else high if not held[1] else (low + high) / 2
+        if polar and all(held):
+            at = _fastest_in_annulus(low, self.case.flow_index)
+        if not self.high_order:
+            foci = [Focus(at, width / 4, max(1.0, 2.7 / exponent), 0.6)]
+        else:
+            depth = min(1.0, demands.still_share(self.case) / 20) ** (1 / exponent)
+            foci = [Focus(at, width * depth / 2, 1, 0.9)] * deep
+        return replace(axis, breaks=tuple(sorted({low, at, high})), foci=(*axis.foci, *foci))
 
 
-def _rectangle(case: Duct, layer: float, whole: bool) -> Blocks:
+def _fastest_in_annulus(inner: float, index: float) -> float:
+    """Its ln r, in a concentric annulus from ln r = `inner` to 0: there the stress changes sign."""
+    from scipy.optimize import brentq
+
+    t, weights = np.polynomial.legendre.leggauss(60)
+    t = (1 + t) / 2
+
+    def rise(at: float, wall: float) -> float:
+        x = at + (wall - at) * t**3
+        shear = np.abs(np.sinh(x - at) / inner) ** (1 / index)
+        return abs(wall - at) * float(weights @ (shear * np.exp(x) * t**2))
+
+    return float(brentq(lambda at: rise(at, inner) - rise(at, 0.0), inner, 0.0, xtol=1e-14 * -inner))
+
+
+def _finer(axis: Axis, cells: float, length: float | None = None) -> Axis:
+    """With at least so many `cells` in the whole axis, or in a `length` of it."""
+    return replace(axis, spacing=min(axis.spacing, (length or axis.length) / cells)) if cells else axis
+
+
+def _for_modes(case: Duct, lengths: tuple[float, float], whole: bool) -> list[float]:
+    """Cells along each side, of about one wave each. A whole section may hide modes of no weight."""
+    count = (case.modes or 0) * (1 + whole)
+    return [min(count, 1.5 * math.sqrt(count * a / b)) / 2 for a, b in (lengths, lengths[::-1])]
+
+
+def _finer_radially(axis: Axis, cells: float) -> Axis:
+    """Waves are even in r, so cells in ln r may grow inward."""
+    foci = [Focus(0, min(1.0, axis.length), 1, 0.8 * cells)] * bool(cells)
+    return replace(axis, foci=(*axis.foci, *foci))
+
+
+def _rectangle(case: Duct, grading: _Grading, whole: bool) -> Blocks:
     """The long sides have the length 2, and the centre is the origin."""
     assert case.aspect_ratio is not None
-    scale = 2 * layer * case.aspect_ratio
-    x, y = (_across(-half * whole, half, (whole, True), scale) for half in (1.0, case.aspect_ratio))
+    width, axes = 2 * case.aspect_ratio, []
+    cells = _for_modes(case, (1.0, case.aspect_ratio), whole)
+    for k, (half, low, high) in enumerate([(1.0, "left", "right"), (case.aspect_ratio, "bottom", "top")]):
+        axis = grading.walled(-half * whole, half, (whole, True), width)
+        alone = {"left", "right", "bottom", "top"} - {low, high} <= set(case.symmetry or ())
+        deep = alone or (k == 1 and half < 0.5)
+        axis = grading.still(axis, (low if whole else None, high), 2 * half, deep=deep)
+        axes.append(_finer(axis, cells[k]))
     walls = {"right": Side("right"), "top": Side("top")}
     if whole:
-        return Blocks((x, y), walls | {"left": Side("left"), "bottom": Side("bottom")})
-    return Blocks((x, y), walls, mirrors=2)
+        return Blocks((axes[0], axes[1]), walls | {"left": Side("left"), "bottom": Side("bottom")})
+    return Blocks((axes[0], axes[1]), walls, mirrors=2)
 
 
-def _eccentric(case: Duct, layer: float, whole: bool) -> Blocks:
+def _in_solid(case: Duct, grading: _Grading) -> InSolid:
+    assert case.solid and case.aspect_ratio and case.solid_conductivity
+    corners, width, axes = np.array(case.solid), 2 * case.aspect_ratio, []
+    cells = _for_modes(case, (1.0, case.aspect_ratio), True)
+    for k, half in enumerate((1.0, case.aspect_ratio)):
+        low, high = float(corners[:, k].min()), float(corners[:, k].max())
+        fluid = grading.still(Axis((-half, half)), ("", ""), 2 * half, deep=False)
+        foci = [*fluid.foci, *grading.at_ends([low, high], width)]
+        for wall, outer in ((-half, low), (half, high)):
+            foci.append(
+                Focus(wall, min(grading.layer * width, 2 * abs(outer - wall)), _AT_SOLID_CORNERS, 0.7)
+            )
+        foci += [Focus(0, half, 1, cells[k] / 2)] * bool(case.modes)
+        axes.append(Axis((low, *fluid.breaks, high), tuple(foci), spacing=(high - low) / 2))
+    middles = (corners + np.roll(corners, -1, axis=0)) / 2 - corners.mean(axis=0)
+    middles /= np.ptp(corners, axis=0)
+    sides = [
+        Side("right" if x > 0 else "left") if abs(x) > abs(y) else Side("top" if y > 0 else "bottom")
+        for x, y in middles
+    ]
+    walls = dict(zip(case.solid_sides, sides, strict=True))
+    return InSolid((axes[0], axes[1]), walls, conductivity=case.solid_conductivity)
+
+
+def _polar(case: Duct, grading: _Grading, whole: bool) -> Blocks:
+    ratio = case.radius_ratio or 0.0
+    inner = math.log(ratio) if ratio else _CENTRE
+    outer = "wall" if case.shape == "circle" else "outer"
+    walls = {outer: Side("right")} | ({"inner": Side("left")} if ratio else {})
+    opening = math.radians(case.angle or 360)
+    width = min(-inner, opening, 1.5)
+    radial = grading.walled(inner, 0, (bool(ratio), True), width)
+    ends = ("inner" if ratio else None, outer)
+    if case.shape != "annular-sector":
+        radial = grading.still(radial, ends, min(-inner, 1.5), deep=True, polar=True)
+        radial = _finer_radially(radial, (case.modes or 0) * (1.0 if ratio > 0.99 else 0.5))
+        mirrors = 0 if whole else _WEDGE if case.modes else 1
+        angular = Axis((0.0, math.pi / mirrors) if mirrors else (-math.pi, math.pi))
+        return Blocks((radial, angular), walls, 0.0, mirrors)
+
+    whole = whole or not demands.alike(case, ("start", "end"))
+    symmetry = set(case.symmetry or ())
+    angular = grading.walled(-opening / 2 * whole, opening / 2, (whole, True), width)
+    wide = opening > -2 * inner or {"start", "end"} <= symmetry
+    narrow = 2 * opening < min(-inner, 1.5) or set(ends) - {None} <= symmetry
+    radial = grading.still(radial, ends, min(-inner, 1.5), deep=wide, polar=True)
+    angular = grading.still(angular, ("start" if whole else None, "end"), opening, deep=narrow)
+    cells = _for_modes(case, (1 - ratio, angular.length * (1 + ratio) / 2), whole)
+    walls |= {"end": Side("top")} | ({"start": Side("bottom")} if whole else {})
+    return Blocks((_finer_radially(radial, cells[0]), _finer(angular, cells[1])), walls, 0.0, int(not whole))
+
+
+def _eccentric(case: Duct, grading: _Grading, whole: bool) -> Blocks:
     """The chart crowds the wide side of the gap into θ ≈ π, as its pole nears the outer wall there."""
     assert case.radius_ratio is not None and case.eccentricity is not None
     chart, inner = Chart.eccentric(case.radius_ratio, case.eccentricity * (1 - case.radius_ratio))
     pole = -math.log(max(chart.offset, 1e-300))
-    scale = layer * min(-inner, 1.5)
-    foci = (Focus(inner, scale, 1, 1.3), Focus(0, min(scale, layer * pole), 1, 2))
+    scale = grading.layer * min(-inner, 1.5)
+    foci = (Focus(inner, scale, 1, 1.3), Focus(0, min(scale, grading.layer * pole), 1, 2))
+    radial = Axis((inner, 0.0), foci, -inner)
+    radial = grading.still(radial, case.wall_names, min(-inner, 1.5), deep=-inner < pole / 10, polar=True)
     # In a narrow gap, the slowest mode of temperature lives within about this angle of the widest place.
     mode = min(1.0, math.sqrt(1 - case.radius_ratio) / case.eccentricity**0.25)
-    widest = Focus(math.pi, mode * min(pole, 2) / 2, 1, 2)
-    angular = Axis((0.0, math.pi * (1 + whole)), (widest,), spacing=1.5)
+    cells = _for_modes(case, (1 - case.radius_ratio, math.pi * (1 + case.radius_ratio) / 2), False)
+    widest = Focus(math.pi, mode * min(pole, 2) / 2, 1, 2 + cells[1] / 3)
+    angular = _finer(Axis((0.0, math.pi * (1 + whole)), (widest,), spacing=1.5), cells[1] / 2)
     walls = {"inner": Side("left"), "outer": Side("right")}
-    return Blocks((Axis((inner, 0.0), foci, -inner), angular), walls, 0.0, int(not whole), chart.offset)
+    return Blocks((_finer_radially(radial, cells[0]), angular), walls, 0.0, int(not whole), chart.offset)

@@ -1,4 +1,4 @@
-"""A rectangular duct inside a rectangular solid: three blocks by three."""
+"""A rectangular duct inside a rectangular solid: blocks of solid around those of the fluid."""
 
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,7 @@ from ductref.results.fields import Indices
 
 @dataclass(frozen=True)
 class InSolid(Blocks):
-    """The middle block is the fluid. `walls` are the solid's sides, and a mesh has the interface too."""
+    """The first and last blocks of each axis are solid. A mesh adds the interface to the `walls`."""
 
     conductivity: float = 1.0
 

@@ -1,12 +1,12 @@
 """A straight duct of any cross-section: developed flow and heat transfer, and thermal entry."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ductref.problems import duct_series
+from ductref.problems import duct_rules, duct_series
 from ductref.problems.case import Engine, stations_from
 from ductref.problems.shapes import Shaped
 from ductref.problems.walls import ALL, MAX_ENTRIES, Wall
@@ -127,7 +127,12 @@ class Duct(Shaped):
 
     def entry_of(self, wall: str) -> str | None:
         """The name in `walls` that gives a wall its condition; without one, it is insulated."""
-        return next((name for name in (wall, ALL) if name in (self.walls or ())), None)
+        names = (wall, ALL) if self.is_exposed(wall) else ()
+        return next((name for name in names if name in (self.walls or ())), None)
+
+    def check_walls(self, sides: Sequence[str], touching: Sequence[tuple[str, str]]) -> None:
+        super().check_walls(sides, touching)
+        duct_rules.check_entries(self, self.walls or {}, self.jump, sides, touching)
 
     def role(self, wall: str) -> Hashable:
         return self.heats(wall), self.entry_of(wall)
@@ -136,7 +141,7 @@ class Duct(Shaped):
         return 1e-4 if self.stations is None else 1e-3
 
     def default_engine(self) -> str:
-        return "fv" if self.is_orthogonal else "fe"
+        return "fv" if self.is_orthogonal and not self.refusal("fv") else "fe"
 
     def refusal(self, engine: str) -> str | None:
-        return duct_series.refusal(self, engine)
+        return duct_rules.fv_refusal(self) if engine == "fv" else duct_series.refusal(self, engine)

@@ -1,7 +1,5 @@
 """Similar triangle meshes for a second-order scheme, graded toward the corners that would spoil its order."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ductref.meshes.triangles.corners import Corners, split_corners
@@ -27,7 +25,4 @@ class LatticeFamily:
 
     def mesh(self, multiplier: int) -> tuple[Array, Lattice]:
         lattice = subdivide(self.base, multiplier, self._powers)
-        # A curved wall bends the solid's triangles behind it too.
-        behind = {(b, a): replace(edge, span=edge.span[::-1]) for (a, b), edge in self.base.boundary.items()}
-        both = replace(self.base, boundary=behind | dict(self.base.boundary))
-        return graded_points(both, lattice, self._powers), lattice
+        return graded_points(self.base, lattice, self._powers), lattice

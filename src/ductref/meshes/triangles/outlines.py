@@ -2,30 +2,46 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from ductref.errors import SolverError
 from ductref.meshes.gmsh_session import gmsh_model
-from ductref.meshes.triangles.triangulation import Edge, Triangulation, doubled_areas
+from ductref.meshes.triangles.triangulation import Bounded, Edge, Triangulation, doubled_areas
 from ductref.results.fields import Array
 
 _AT_FEATURE = 0.7  # a cell's size at a vertex, over the vertex's clearance
 _GROWTH = 0.7  # of the size, with the distance from a vertex
 _MOST_BULGE = 0.04  # of a curved edge over its length: an arc of 18°
+_IN_THIN_SOLID = 8.0
 # Gmsh's algorithms. Its default, the frontal one, can leave the middle of a star without nodes.
 _DELAUNAY, _MESH_ADAPT = 5, 1
 
+Size = Callable[[complex], float]
 Ring = Sequence[tuple[Array, Edge]]  # each vertex with the edge that leaves it; the fluid is on the left
 
 
 @dataclass(frozen=True)
-class Outline:
-    """The outer ring, then the holes. Its size should be about 1."""
+class Outline(Bounded):
+    """The outer ring, then the holes, then a solid's ring if it has a `conductivity`. Its size is about 1."""
 
     rings: Sequence[Ring]
     mirrors: int = 0
+    conductivity: float | None = None
+
+    @cached_property
+    def boundary(self) -> dict[tuple[int, int], Edge]:  # type: ignore[override]
+        edges = [edge for ring in self.rings for _, edge in ring]
+        return dict(zip(enumerate(self.chords()[1].tolist()), edges, strict=True))
+
+    @property
+    def fluid(self) -> "Outline":
+        return self if self.conductivity is None else Outline(self.rings[:-1], self.mirrors)
+
+    def renamed(self, name: Callable[[str], str | None]) -> "Outline":
+        return replace(self, rings=[[(x, edge.renamed(name)) for x, edge in ring] for ring in self.rings])
 
     def chords(self) -> tuple[Array, np.ndarray]:
         """The vertices as complex numbers, and the index of the one after each."""
@@ -48,6 +64,18 @@ class Outline:
         return nearest
 
 
+def traced(ring: Ring, points: int = 2000) -> Array:
+    """The ring as complex vertices, about so many of them on its curves."""
+    steps = np.linspace(0, 1, max(points // len(ring), 4), endpoint=False)
+    return np.vstack([vertex if edge.curve is None else edge.at(steps) for vertex, edge in ring]) @ [1, 1j]
+
+
+def distance_to(z: Array, point: complex) -> float:
+    """From a point to the ring of complex vertices `z`."""
+    step = np.roll(z, -1) - z
+    return float(np.abs(point - z - step * ((point - z) / step).real.clip(0, 1)).min())
+
+
 def signed_area(vertices: Ring) -> float:
     z = np.array([complex(*vertex) for vertex, _ in vertices])
     return float((z.conj() * np.roll(z, -1)).imag.sum() / 2)
@@ -64,29 +92,64 @@ def without_collinear(vertices: Ring) -> Ring:
     ]
 
 
-def triangulate(outline: Outline, elongation: float) -> Triangulation:
-    """Away from vertices, cells may be `elongation` times as long as the duct is wide."""
-    z, following = outline.chords()
-    perimeter = np.abs(z[following] - z).sum()
-    diameter = 2 * (z.conj() * z[following]).imag.sum() / perimeter
-    largest = max(elongation * diameter, perimeter / 600)
-    smallest = _AT_FEATURE * outline.clearances()
+def triangulate(
+    outline: Outline, elongation: float, *, sag: float = np.inf, least_cells: int = 0
+) -> Triangulation:
+    """Away from vertices, cells may be `elongation` times as long as the duct is wide.
+
+    No curved edge bulges by more than `sag` hydraulic diameters, and the fluid has room for `least_cells`.
+    """
+    fluid = outline.fluid
+    z, following = fluid.chords()
+    lengths, area = np.abs(z[following] - z), (z.conj() * z[following]).imag.sum() / 2
+    if outline.conductivity is not None:  # chords do not measure a narrow ring between two arcs
+        area = sum((x.conj() * np.roll(x, -1)).imag.sum() / 2 for x in map(traced, fluid.rings))
+    largest = max(elongation * 4 * area / lengths.sum(), lengths.sum() / 600)
+    largest = min(largest, np.sqrt(area / least_cells)) if least_cells else largest
+    sag *= 4 * area / lengths[[edge.wall is not None for edge in fluid.boundary.values()]].sum()
+
+    traces = [traced(ring) for ring in outline.rings] if outline.conductivity is not None else []
+
+    def gap(point: complex, ring: int) -> float:
+        """To the other rings, which a curve must not come near to crossing."""
+        return min((distance_to(z, point) for k, z in enumerate(traces) if k != ring), default=np.inf)
+
+    clearances = np.concatenate(
+        [Outline([ring]).clearances() for ring in outline.rings] if traces else [outline.clearances()]
+    )
+    gaps = [gap(complex(*vertex), k) for k, ring in enumerate(outline.rings) for vertex, _ in ring]
+    near_vertices = _growing(outline.chords()[0], _AT_FEATURE * np.minimum(clearances, gaps))
 
     def size(point: complex) -> float:
-        return min(largest, float((smallest + _GROWTH * np.abs(z - point)).min()))
+        return min(largest, near_vertices(point))
+
+    def along(point: complex, ring: int) -> float:
+        """A thin solid's cells may be some times longer than it is thick."""
+        thin = max(_IN_THIN_SOLID * gap(point, ring), lengths.sum() / 300)
+        return min(thin, size(point) if ring < len(fluid.rings) else near_vertices(point))
 
     rings = [
         [
             piece
             for (a, edge), (b, _) in zip(ring, [*ring[1:], ring[0]], strict=True)
-            for piece in _cut(a, b, edge, size)
+            for piece in _cut(a, b, edge, partial(along, ring=k), lambda x, k=k: min(sag, gap(x, k) / 6))  # type: ignore[misc]
         ]
-        for ring in outline.rings
+        for k, ring in enumerate(outline.rings)
     ]
-    mesh = _fill(rings, size, outline.mirrors, _DELAUNAY)
+    cut = replace(outline, rings=rings)
+    sizes: list[Size] = [size]
+    if traces or sag < np.inf:  # then the edges, and not the vertices alone, set the size
+        z, following = cut.chords()
+        near_edges = _growing((z + z[following]) / 2, np.abs(z[following] - z))
+        sizes = [lambda point: min(size(point), near_edges(point)), near_edges]
+    mesh = _fill(cut, sizes, _DELAUNAY)
     if _widest_angle(mesh) < 0.75 * np.pi:
         return mesh
-    return min(mesh, _fill(rings, size, outline.mirrors, _MESH_ADAPT), key=_widest_angle)
+    return min(mesh, _fill(cut, sizes, _MESH_ADAPT), key=_widest_angle)
+
+
+def _growing(places: Array, sizes: Array) -> Size:
+    return lambda point: float((sizes + _GROWTH * np.abs(places - point)).min())
 
 
 def _widest_angle(mesh: Triangulation) -> float:
@@ -95,38 +158,38 @@ def _widest_angle(mesh: Triangulation) -> float:
     return float(np.angle((np.roll(z, 1, axis=1) - z) / (np.roll(z, -1, axis=1) - z)).max())
 
 
-def _cut(
-    start: Array, end: Array, edge: Edge, size: Callable[[complex], float]
-) -> Iterator[tuple[Array, Edge]]:
+def _cut(start: Array, end: Array, edge: Edge, size: Size, most_sag: Size) -> Iterator[tuple[Array, Edge]]:
     """Halve an edge until its pieces are short and nearly straight."""
     middle = (start + end) / 2 if edge.curve is None else edge.at(np.array([0.5]))[0]
     length, sag = np.hypot(*(end - start)), np.hypot(*(middle - (start + end) / 2))
-    if length <= 1.1 * size(complex(*middle)) and sag <= _MOST_BULGE * length:
+    place = complex(*middle)
+    if length <= 1.1 * size(place) and sag <= min(_MOST_BULGE * length, most_sag(place)):
         yield start, edge
     else:
         first, second = edge.cut(0.5)
-        yield from _cut(start, middle, first, size)
-        yield from _cut(middle, end, second, size)
+        yield from _cut(start, middle, first, size, most_sag)
+        yield from _cut(middle, end, second, size, most_sag)
 
 
-def _fill(
-    rings: Sequence[Ring], size: Callable[[complex], float], mirrors: int, algorithm: int
-) -> Triangulation:
+def _fill(outline: Outline, sizes: Sequence[Size], algorithm: int) -> Triangulation:
+    """`sizes` are the fluid's and the solid's."""
+    fluid = outline.fluid
     options = {"MeshSizeExtendFromBoundary": 0, "MeshSizeFromPoints": 0, "LcIntegrationPrecision": 1.0}
     with gmsh_model(Algorithm=algorithm, Smoothing=3, **options) as gmsh:
         geo, mesh = gmsh.model.geo, gmsh.model.mesh
-        loops, boundary, count = [], {}, 0
-        for ring in rings:
+        loops = []
+        for ring in outline.rings:
             tags = [geo.addPoint(*vertex, 0) for vertex, _ in ring]
             lines = [geo.addLine(a, b) for a, b in itertools.pairwise([*tags, tags[0]])]
-            for k, line in enumerate(lines):
+            for line in lines:
                 geo.mesh.setTransfiniteCurve(line, 2)
-                boundary[count + k, count + (k + 1) % len(ring)] = ring[k][1]
             loops.append(geo.addCurveLoop(lines))
-            count += len(ring)
-        geo.addPlaneSurface(loops)
+        geo.addPlaneSurface(loops[: len(fluid.rings)])
+        solid = None if fluid is outline else geo.addPlaneSurface([loops[-1], loops[0]])
         geo.synchronize()
-        mesh.setSizeCallback(lambda _dim, _tag, x, y, _z, _default: size(complex(x, y)))
+        mesh.setSizeCallback(
+            lambda dim, tag, x, y, _z, _default: sizes[(dim, tag) == (2, solid)](complex(x, y))
+        )
         try:
             mesh.generate(2)
         except Exception as error:  # Gmsh raises nothing narrower
@@ -138,6 +201,7 @@ def _fill(
         triangles = number[mesh.getElementsByType(2)[1]].reshape(-1, 3)
     points = np.ascontiguousarray(coordinates.reshape(-1, 3)[:, :2])
     triangles = np.where(doubled_areas(points, triangles)[:, None] < 0, triangles[:, ::-1], triangles)
-    if len(triangles) != 2 * len(points) - count + 2 * len(rings) - 4:  # Euler's formula
+    rim = len(outline.boundary) - (0 if fluid is outline else len(outline.rings[0]))
+    if len(triangles) != 2 * len(points) - rim + 2 * len(fluid.rings) - 4:  # Euler's formula
         raise SolverError("Gmsh could not mesh the cross-section: its features are too small")
-    return Triangulation(points, triangles, boundary, mirrors)
+    return Triangulation(points, triangles, outline.boundary, outline.mirrors, None, outline.conductivity)

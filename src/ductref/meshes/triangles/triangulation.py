@@ -1,5 +1,6 @@
 """Triangles whose boundary edges know their wall and their curve."""
 
+import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,6 +29,9 @@ class Edge:
         points = self.at(np.concatenate([[0, 1], fractions]))
         return points[2:] - points[0] - np.outer(fractions, points[1] - points[0])
 
+    def renamed(self, name: Callable[[str], str | None]) -> "Edge":
+        return self if self.wall is None else replace(self, wall=name(self.wall))
+
     def cut(self, fraction: float) -> "tuple[Edge, Edge]":
         if self.curve is None:
             return self, self
@@ -35,16 +39,10 @@ class Edge:
         return replace(self, span=(self.span[0], middle)), replace(self, span=(middle, self.span[1]))
 
 
-@dataclass(frozen=True)
-class Triangulation:
-    """A solid is all that lies between its dry edges and the duct's own, so cutting cells keeps it."""
+class Bounded:
+    """The walls of anything whose `boundary` gives each edge by its (from, to) nodes."""
 
-    points: Array
-    triangles: Indices  # anticlockwise
-    boundary: Mapping[tuple[int, int], Edge]  # by (from, to), with the fluid on the left
-    mirrors: int = 0  # as in Fields
-    blocks: Blocks | None = None  # the rectangle that the triangles fill, if they lie in its chart
-    conductivity: float | None = None  # of the solid, if there is one
+    boundary: Mapping[tuple[int, int], Edge]
 
     @property
     def walls(self) -> tuple[str, ...]:
@@ -54,6 +52,26 @@ class Triangulation:
     def wetted(self) -> tuple[str, ...]:
         dry = {edge.wall for edge in self.boundary.values() if edge.dry}
         return tuple(wall for wall in self.walls if wall not in dry)
+
+    def meetings(self) -> list[tuple[str, str]]:
+        """The pairs of walls that share a node."""
+        at: dict[int, set[str]] = {}
+        for nodes, edge in self.boundary.items():
+            for node in nodes if edge.wall else ():
+                at.setdefault(node, set()).add(str(edge.wall))
+        return sorted({pair for walls in at.values() for pair in itertools.combinations(sorted(walls), 2)})
+
+
+@dataclass(frozen=True)
+class Triangulation(Bounded):
+    """A solid is all that lies between its dry edges and the duct's own, so cutting cells keeps it."""
+
+    points: Array
+    triangles: Indices  # anticlockwise
+    boundary: Mapping[tuple[int, int], Edge]  # by (from, to), with the fluid on the left
+    mirrors: int = 0  # as in Fields
+    blocks: Blocks | None = None  # the rectangle that the triangles fill, if they lie in its chart
+    conductivity: float | None = None  # of the solid, if there is one
 
     @cached_property
     def in_solid(self) -> np.ndarray:
@@ -82,8 +100,7 @@ class Triangulation:
         return float(doubled_areas(self.points, self.triangles[~self.in_solid]).sum() / 2)
 
     def renamed(self, name: Callable[[str], str | None]) -> "Triangulation":
-        edges = {k: e if e.wall is None else replace(e, wall=name(e.wall)) for k, e in self.boundary.items()}
-        return replace(self, boundary=edges)
+        return replace(self, boundary={nodes: edge.renamed(name) for nodes, edge in self.boundary.items()})
 
 
 def parabola(start: Array, middle: Array, end: Array) -> Curve:

@@ -1,51 +1,54 @@
-"""Thin cells along the heated walls, where the temperature first falls."""
+"""Thin cells along the walls, where the temperature or a porous medium's velocity first falls."""
 
-from collections.abc import Collection
-from dataclasses import replace
+from collections.abc import Mapping
 
 import numpy as np
 
-from ductref.meshes.triangles.corners import cut_around, find_corners, split_corners
+from ductref.meshes.triangles.bisection import bisected
+from ductref.meshes.triangles.corners import Corners, cut_around, split_corners
 from ductref.meshes.triangles.triangulation import Triangulation, doubled_areas, sides
 from ductref.results.fields import Array, Indices
 
+THIN = 0.035  # in Dh: a thinner layer needs short edges on curved walls, and rings at every corner
 _RATIO = 0.45  # of successive layers; with coarser steps the error of early stations oscillates
 _LEAST_OVER_SAG = 6.0  # a thinner cell would be badly bent by its curved side
 
 
-def with_wall_layers(mesh: Triangulation, heated: Collection[str], thickness: float) -> Triangulation:
-    """The wall's cells are about `thickness` hydraulic diameters deep, or less."""
-    thickness *= mesh.hydraulic_diameter()
+def with_wall_layers(mesh: Triangulation, depths: Mapping[str, float], corners: Corners) -> Triangulation:
+    """The cells of each wall in `depths` are about so many hydraulic diameters deep, or less."""
+    diameter, thinnest = mesh.hydraulic_diameter(), min(depths.values())
     # A strong corner gets rings instead: the grading that follows converges slowly in thin cells.
-    corners = find_corners(mesh, heated)
-    strong = corners.nodes[(corners.exponent < 1) & (corners.strength > 0.05)]
+    strong = corners.nodes[((corners.exponent < 1) | (thinnest < THIN)) & (corners.strength > 0.05)]
+    strong = np.setdiff1d(strong, [a for (a, _), edge in mesh.boundary.items() if edge.dry])
     rings = np.zeros(len(mesh.points), dtype=np.int64)
-    rings[strong] = _cuts(_depths(mesh)[strong], thickness)
+    rings[strong] = rings_to(mesh, thinnest * diameter, _RATIO)[strong]
     mesh = split_corners(mesh, rings, _RATIO)
 
     wanted = np.full(len(mesh.points), np.inf)
-    on_wall = {nodes: edge for nodes, edge in mesh.boundary.items() if edge.wall in heated}
-    wanted[list(on_wall)] = thickness
+    on_wall = {nodes: edge for nodes, edge in mesh.boundary.items() if edge.wall in depths}
+    for (a, b), edge in on_wall.items():
+        wanted[[a, b]] = np.minimum(wanted[[a, b]], depths[str(edge.wall)] * diameter)
     for (a, b), edge in on_wall.items():
         if edge.curve is not None:
             sag = np.hypot(*edge.bulge(np.array([0.5]))[0])
             wanted[[a, b]] = np.maximum(wanted[[a, b]], _LEAST_OVER_SAG * sag)
     wanted[strong] = np.inf
-    layers = _cuts(_depths(mesh), wanted)
+    layers = rings_to(mesh, wanted, _RATIO)
 
     across = {
         (min(a, b), max(a, b))
         for a, b in sides(mesh.triangles).tolist()
-        if layers[a] and layers[b] and (a, b) not in on_wall
+        if layers[a] and layers[b] and (a, b) not in on_wall and (b, a) not in on_wall
     }
-    mesh = _bisected(mesh, sorted(across))
+    mesh = bisected(mesh, sorted(across))
     for layer in range(int(layers.max())):
         mesh = cut_around(mesh, np.pad(layers > layer, (0, len(mesh.points) - len(layers))), _RATIO)
     return mesh
 
 
-def _cuts(depth: Array, wanted: Array | float) -> Indices:
-    return np.round(np.log(np.minimum(wanted / depth, 1)) / np.log(_RATIO)).astype(np.int64)
+def rings_to(mesh: Triangulation, wanted: Array | float, ratio: float) -> Indices:
+    """How many cuts bring each node's triangles down to a `wanted` width."""
+    return np.round(np.log(np.minimum(wanted / _depths(mesh), 1)) / np.log(ratio)).astype(np.int64)
 
 
 def _depths(mesh: Triangulation) -> Array:
@@ -55,22 +58,3 @@ def _depths(mesh: Triangulation) -> Array:
     depths = np.zeros(len(mesh.points))
     np.maximum.at(depths, mesh.triangles, (doubled_areas(mesh.points, mesh.triangles) / longest)[:, None])
     return depths
-
-
-def _bisected(mesh: Triangulation, edges: list[tuple[int, int]]) -> Triangulation:
-    points, boundary = list(mesh.points), dict(mesh.boundary)
-    opposite = mesh.triangles[:, [2, 0, 1]].ravel().tolist()
-    facing = dict(zip(map(tuple, sides(mesh.triangles).tolist()), opposite, strict=True))
-    for first, second in edges:
-        middle = len(points)
-        points.append((points[first] + points[second]) / 2)
-        for a, b in ((first, second), (second, first)):
-            if (c := facing.pop((a, b), None)) is not None:
-                for x, y, z in ((a, middle, c), (middle, b, c)):
-                    facing |= {(x, y): z, (y, z): x, (z, x): y}
-            if edge := boundary.pop((a, b), None):
-                boundary[a, middle], boundary[middle, b] = edge.cut(0.5)
-                if edge.curve is not None:
-                    points[middle] = edge.at(np.array([0.5]))[0]
-    triangles = np.array([(a, b, c) for (a, b), c in facing.items() if a < min(b, c)])
-    return replace(mesh, points=np.array(points), triangles=triangles, boundary=boundary)

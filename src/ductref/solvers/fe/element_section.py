@@ -21,7 +21,7 @@ class ElementSection:
     """Walls are curved by the mesh's conformal chart, exactly, or else isoparametrically."""
 
     def __init__(self, mesh: Triangulation, order: int) -> None:
-        self._triangulation, self._order = mesh, order
+        self._triangulation, self.order = mesh, order
         self._mesh = to_ngsolve(mesh, order)
         self._space = ng.H1(self._mesh, order=order)
         self._chart = mesh.blocks.chart if mesh.blocks else None
@@ -104,9 +104,9 @@ class ElementSection:
     def peak(self, field: Array, walls: Iterable[str] | None = None) -> Any:
         rows = np.atleast_2d(field)
         if walls is None:
-            found = peak_inside(rows, self._space, self._order, ~self._triangulation.in_solid)
+            found = peak_inside(rows, self._space, self.order, ~self._triangulation.in_solid)
         else:
-            found = peak_along(rows, np.vstack([self._edge_unknowns(wall) for wall in walls]), self._order)
+            found = peak_along(rows, np.vstack([self._edge_unknowns(wall) for wall in walls]), self.order)
         return found if field.ndim > 1 else float(found[0])
 
     def _edge_unknowns(self, wall: str) -> Indices:
@@ -117,7 +117,7 @@ class ElementSection:
     @cached_property
     def gradients(self) -> ElementGradients:
         in_solid = ~self._unknowns(self._mesh.Materials("fluid"))
-        return ElementGradients(self._space, self._order, self._area, ~self._triangulation.in_solid, in_solid)
+        return ElementGradients(self._space, self.order, self._area, ~self._triangulation.in_solid, in_solid)
 
     def wall_conduction(self, wall: str) -> Form:
         """The wall's first end is held at zero by the wall that it meets there."""

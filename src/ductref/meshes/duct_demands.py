@@ -1,0 +1,61 @@
+"""What a duct's fluid and wall conditions ask of its mesh, whatever the shape. Lengths are in Dh."""
+
+import math
+from collections.abc import Iterable
+
+from ductref.problems.duct import Duct
+
+_SHORTEST = 1e-11  # Z past a kink: a station nearer than this is on it, within rounding
+# Over the tolerance: the share of all shear that may lie in the cells around its zeros.
+_STILL_SHARE = 10.0
+
+
+def alike(case: Duct, walls: Iterable[str]) -> bool:
+    """Whether these sides may be each other's mirror images."""
+    return len({(case.role(wall), case.is_exposed(wall)) for wall in walls}) == 1
+
+
+def layer(case: Duct, wall: str) -> float:
+    """The thickness of the thinnest layer of velocity or temperature on a wetted wall; infinite if none."""
+    if wall in (case.symmetry or ()):
+        return math.inf
+    porous = math.sqrt(case.darcy) if case.darcy < 0.03 and case.velocity != "slug" else math.inf
+    # A source heats the slow fluid first, beside any wall.
+    warmed = case.heats(wall) or case.entry_of(wall) or case.solid or case.brinkman or case.generation
+    return min(porous, _thermal_layer(case) if case.stations and warmed else math.inf)
+
+
+def _thermal_layer(case: Duct) -> float:
+    """How far the heat has gone at a station just past the inlet or a kink, or before the entry length."""
+    courses = [wall.course for wall in (case.walls or {}).values() if isinstance(wall.course, tuple)]
+    kinks = {0.0, *(z for course in courses for z, _ in course if z > 0)}
+    z = min(0.005, *(s - kink for s in case.stations or () for kink in kinks if s - kink > _SHORTEST))
+    # It grows as the cube root in a shear flow, and as the square root where the fluid slides.
+    sliding = 1.0 if case.velocity == "slug" else 8 * case.knudsen / (1 + 8 * case.knudsen)
+    shear = max(1.0, case.darcy**-0.5 / 8)
+    return min((z / shear) ** (1 / 3), 2 * math.sqrt(z / sliding) if sliding else math.inf)
+
+
+def step_width(case: Duct, first: str | None, second: str | None) -> float:
+    """How far from the corner of two walls their films or jump smooth a step in temperature; or infinite."""
+    names = {case.entry_of(wall) if wall else None for wall in (first, second)}
+    walls = [(case.walls or {})[name] for name in names if name]
+    if len(walls) < 2 or any(wall.kind == "flux" for wall in walls):
+        return math.inf
+    return max(wall.film for wall in walls) + case.jump or math.inf
+
+
+def still_exponent(case: Duct) -> float | None:
+    """A power law's velocity falls as the distance to this power, from a place of no shear."""
+    return None if case.flow_index == 1 or case.velocity == "slug" else 1 + 1 / case.flow_index
+
+
+def still_share(case: Duct) -> float:
+    """The share of the shear that high-order cells around those places may hold."""
+    tolerance = min(case.tolerance, case.field_tolerance or 1)
+    return _STILL_SHARE * tolerance / roughness(case)
+
+
+def roughness(case: Duct) -> float:
+    """From 0 for a Newtonian fluid, whose velocity is smooth there, to 1."""
+    return min(1.0, 1.5 * abs(1 - 1 / case.flow_index))
