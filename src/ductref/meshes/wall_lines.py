@@ -8,11 +8,12 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ductref.meshes.duct import DuctMesh
-from ductref.meshes.duct_blocks import duct_blocks, has_blocks
+from ductref.meshes.duct_blocks import duct_blocks
 from ductref.meshes.duct_outlines import built_in_outline
 from ductref.meshes.orthogonal.blocks import Blocks
 from ductref.meshes.triangles.triangulation import Edge
 from ductref.problems.duct import Duct
+from ductref.problems.shapes import INTERFACE
 from ductref.results.fields import Array
 
 Line = tuple[Array, Array, Edge]  # from, to; the fluid is on the left
@@ -29,14 +30,16 @@ class Marks(NamedTuple):
 
 def wall_lines(case: Duct, mesh: DuctMesh | None) -> list[Line]:
     """The wetted walls of the whole section, in order, and in the lengths of its mesh."""
-    if has_blocks(case):
+    if case.has_blocks and not case.solid:
         lines = list(_of_blocks(duct_blocks(case, whole=True), closed=case.shape != "annular-sector"))
     elif mesh is None or (mesh.triangulation.mirrors and case.shape != "rod-bundle"):
-        rings = built_in_outline(case, whole=True).rings
+        rings = (
+            built_in_outline(case, whole=True).renamed(lambda wall: INTERFACE if case.solid else wall).rings
+        )
         lines = [(r[k][0], r[(k + 1) % len(r)][0], r[k][1]) for r in rings for k in range(len(r))]
     else:
         lines = list(_of_mesh(mesh))
-    return [line for line in lines if line[2].wall is not None and not line[2].dry]
+    return [line for line in lines if line[2].wall not in (None, *(case.symmetry or ())) and not line[2].dry]
 
 
 def _of_blocks(blocks: Blocks, closed: bool) -> Iterator[Line]:

@@ -34,7 +34,11 @@ def check_entries(
 
 
 def _bare(wall: Wall) -> Wall:
-    return Wall(temperature=wall.course) if 0 < wall.film < _THINNEST else wall
+    return (
+        wall.model_copy(update={"temperature": wall.course, "biot": None})
+        if 0 < wall.film < _THINNEST
+        else wall
+    )
 
 
 def fv_refusal(case: Any) -> str | None:

@@ -12,7 +12,7 @@ from ductref.results.fields import Array
 def fitting_points(degree: int) -> tuple[Array, Array]:
     """Points from 0 to 1, and the matrix from values there (on its left) to Chebyshev coefficients."""
     x = -np.cos(np.pi * np.arange(degree + 1) / degree)
-    return (1 + x) / 2, np.linalg.inv(chebyshev.chebvander(x, degree)).T
+    return (1 + x) / 2, np.linalg.inv(chebyshev.chebvander(x, degree)).T.astype(float)
 
 
 def highest(series: Array) -> Array:

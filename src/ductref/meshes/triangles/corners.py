@@ -93,7 +93,7 @@ def _angles(mesh: Triangulation) -> tuple[Array, Array]:
             x = edge.at(np.array([0, near, 2 * near, 1 - 2 * near, 1 - near, 1])) @ np.array([1, 1j])
             angle[a] -= np.angle((4 * x[1] - x[2] - 3 * x[0]) / (z[b] - z[a]))
             angle[b] += np.angle((3 * x[5] - 4 * x[4] + x[3]) / (z[b] - z[a]))
-    return angle, longest
+    return angle.astype(float), longest
 
 
 def split_corners(mesh: Triangulation, layers: Indices, ratio: float) -> Triangulation:

@@ -86,7 +86,7 @@ def _bend(mesh: Any, edges: list[tuple[int, int, Edge]], order: int) -> None:
 def _edge_interpolation(order: int) -> tuple[Array, Array]:
     """Points along an edge, from its lower node, and the matrix from values there to coefficients."""
     fractions = (1 + np.polynomial.Legendre.basis(order).deriv().roots().real) / 2
-    return fractions, np.linalg.inv(edge_basis(order, tuple(fractions))[:, 2:])
+    return fractions, np.linalg.inv(edge_basis(order, tuple(fractions))[:, 2:]).astype(float)
 
 
 @cache

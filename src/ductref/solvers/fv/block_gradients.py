@@ -46,12 +46,12 @@ class BlockGradients:
         return (field[self._beyond] - field[self._cells]) / self._steps
 
     def load(self, density: Array) -> Array:
-        return np.bincount(self._cells, self.weights * density, self._size)
+        return np.bincount(self._cells, self.weights * density, self._size).astype(float)
 
     def outflow(self, flux: Array) -> Array:
         flow = self.weights * flux / self._steps * (self._beyond != self._cells)
         gained = np.bincount(self._beyond.ravel(), flow.ravel(), self._size)
-        return gained - np.bincount(self._cells, flow.sum(axis=0), self._size)
+        return (gained - np.bincount(self._cells, flow.sum(axis=0), self._size)).astype(float)
 
     def solver(self, tensor: Array, fixed: np.ndarray) -> Solve:
         faces, sizes = self._faces.ravel(), np.tile(self._sizes, 2)

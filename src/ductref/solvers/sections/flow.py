@@ -58,7 +58,7 @@ def duct_flow(case: Duct, section: Section, diameter: float) -> Flow:
     area = float(section.load @ section.one)
     measures: dict[str, Callable[[], tuple[float, float]]] = {  # each with its sensitivity to the velocity
         "fRe": lambda: (friction, max(index, 1) * friction),
-        "momentum_factor": lambda: (value := flow.share @ speed, 4 * value),
+        "momentum_factor": lambda: (value := float(flow.share @ speed), 4 * value),
         "energy_factor": lambda: (value := speed @ (section.mass(speed) @ speed) / area, 6 * value),
         "peak_velocity": lambda: (value := section.peak(speed), 2 * value),
     }

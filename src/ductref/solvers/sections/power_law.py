@@ -47,7 +47,7 @@ def power_law_flow(
             state = state + _best_length(weights, state, toward, power, 0.0) * toward
             velocity, shear = velocity + step, shear + change
         else:
-            length = _best_length(weights, shear, change, power, load @ step) if count else 1.0
+            length = _best_length(weights, shear, change, power, float(load @ step)) if count else 1.0
             velocity, shear = velocity + length * step, shear + length * change
             state = shear
         if power == final and error < accuracy:
