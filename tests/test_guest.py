@@ -37,9 +37,11 @@ def test_signals_locale_and_environment_stay_even_from_another_thread():
         import locale, resource, signal, subprocess, sys, threading, ductref
 
         def state():
-            masks = [int(line.split()[1], 16) % 2**31 for line in open("/proc/self/status") if line[:6] in ("SigIgn", "SigCgt")]
+            lines = [line.split() for line in open("/proc/self/status")]
+            masks = [int(line[1], 16) % 2**31 for line in lines if line[0] in ("SigIgn:", "SigCgt:")]
             environment = sorted(subprocess.check_output(["env"]).splitlines())
-            return masks, environment, locale.setlocale(locale.LC_ALL), resource.getrlimit(resource.RLIMIT_STACK)
+            stack = resource.getrlimit(resource.RLIMIT_STACK)
+            return masks, environment, locale.setlocale(locale.LC_ALL), stack
 
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
         for number in (signal.SIGTERM, signal.SIGQUIT):
@@ -135,7 +137,8 @@ def test_every_verb_works_with_warnings_as_errors_and_every_trap_set(tmp_path):
             for name in result.fields.values if result.fields else ():
                 result.sample(name, result.fields.points[:3])
         assert ductref.compare(SQUARE, "{tmp_path}/table.csv").count("agrees") == 1
-        assert ductref.run(SQUARE | {{"sweep": {{"aspect_ratio": [1, 0.5]}}}}, "{tmp_path}/store", workers=1).solved == 2
+        campaign = SQUARE | {{"sweep": {{"aspect_ratio": [1, 0.5]}}}}
+        assert ductref.run(campaign, "{tmp_path}/store", workers=1).solved == 2
         assert ductref.open_store("{tmp_path}/store").fRe.size == 2
         """,
         "-Werror",

@@ -84,3 +84,12 @@ def test_verdicts_wait_for_the_end(http, busy):
         assert http.get(f"/jobs/{job['id']}/verdicts").status_code == 409
         http.post(f"/jobs/{job['id']}/cancel")
     assert "cancelled" in http.get(f"/jobs/{job['id']}/report").json()["error"]
+
+
+def test_rows_are_selected_and_columns_renamed(http):
+    table = "mesh,a,f\nfine,1,14.227\ncoarse,1,14.9\nfine,0.5,15.548\n"
+    options = {"select": "mesh=fine", "column": ["a=aspect_ratio", "f=fRe"], "rtol": 1e-3}
+    job = http.ended(http.post("/compare", params=options, files={"case": RECTANGLE, "table": table}).json())
+    assert (job["counts"]["agrees"], job["counts"]["differs"]) == (2, 0)
+    reply = http.post("/compare?select=fine", files={"case": RECTANGLE, "table": table})
+    assert reply.status_code == 400 and "NAME=VALUE" in reply.json()["error"]

@@ -102,6 +102,7 @@ def test_a_campaign_outlasts_its_engines_revision_but_is_not_reused(cli, store, 
     for name, engine in engines.items():
         monkeypatch.setitem(engines, name, replace(engine, revision=engine.revision + 2))
     assert "2 reused" in (said := cli("status", store).out) and "revised" in said
-    assert (ductref.open_store(store).status == "converged").all()
+    data = ductref.open_store(store)
+    assert data.total.values.tolist() == [1, 2] and "revised" in data.note
     ductref.solve(TOY, store=store)
     assert len(Store(store).catalogue().ids) == 3

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ductref.errors import InputError
 from ductref.guest import own_numerics
-from ductref.store import summary, ugrid
+from ductref.store import revisions, summary, ugrid
 from ductref.store.store import CASE_ID, DamagedCase, Folder, Store
 
 if TYPE_CHECKING:
@@ -29,7 +29,10 @@ def open_store(store: Folder, case: Any = None, *, all_cases: bool = False) -> "
     opened = Store(store)
     if case is not None:
         return writable(_fields(opened, case))
-    return writable(_indexed(summary.load(opened, all_cases=all_cases)))
+    data = _indexed(summary.load(opened, all_cases=all_cases))
+    if note := revisions.campaign_note(opened):
+        data.attrs["note"] = note
+    return writable(data)
 
 
 def _indexed(found: summary.Summary) -> "Dataset":

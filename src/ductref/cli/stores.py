@@ -95,9 +95,10 @@ def _print_failures(failures: list[dict[str, Any]]) -> None:
 
 
 def _named(case: dict[str, Any]) -> str:
+    from ductref.inputs.dotted import flattened
     from ductref.store.revisions import not_default
 
-    return " ".join(f"{k}={v}" for k, v in not_default(case).items() if k != "problem")
+    return " ".join(f"{k}={v}" for k, v in flattened(not_default(case)).items() if k != "problem")
 
 
 COMMANDS = (status, export, verify)

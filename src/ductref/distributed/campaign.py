@@ -13,6 +13,7 @@ from ductref.distributed.clusters import cores, local_client
 from ductref.distributed.job_runner import solve_into
 from ductref.distributed.solver_process import POLL_SECONDS, Limits
 from ductref.errors import InputError
+from ductref.inputs.dotted import settings_of
 from ductref.problems.jobs import Job
 from ductref.store import manifest
 from ductref.store.atomic import writing
@@ -128,7 +129,7 @@ def plan(
                         store.forget_failure(case_id)
                     if case_id in catalogue.serving(case_id):
                         log.warning("case %s is damaged, and is solved again", case_id)
-            values = job.case.to_dict() if swept else {}
+            values = settings_of(job.case.to_dict()) if swept else {}
             yield manifest.Entry(case_id, not found, [values.get(name) for name in swept or ()])
 
     with writing(f"the store {store.root}"):

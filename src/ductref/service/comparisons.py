@@ -16,6 +16,7 @@ from ductref.comparison.referee import Shared
 from ductref.comparison.request import Upload
 from ductref.comparison.verdicts import VERDICTS
 from ductref.errors import InputError, SolverError
+from ductref.inputs.pairs import assignments, grouped
 from ductref.service.formats import DRAWING
 from ductref.service.limits import Limits
 from ductref.service.queue import Outcome
@@ -24,6 +25,7 @@ from ductref.service.submissions import count_values, most_cases
 from ductref.store.atomic import write_bytes
 
 VERDICT_ROWS, _WHOLE, _REPORT = "verdicts.json", "comparison.json", "report.html"
+PICKS = "picks.json"  # of rows and columns, as arguments of `compare`; the first release wrote none
 _FORM = TypeAdapter(Comparison)
 
 
@@ -32,11 +34,15 @@ def table_name(table: bytes) -> str:
     return "table.xlsx" if table.startswith(b"PK\x03\x04") else "table.csv"
 
 
+def picked(select: list[str], column: list[str]) -> dict[str, Any]:
+    return {"select": grouped(select), "columns": assignments(column)}
+
+
 class _Counted(Exception):
     """Carries the number of cases out of a comparison that is about to solve them."""
 
 
-def rehearse(given: Mapping[str, Any], table: bytes, engine: str | None, rtol: float, limits: Limits) -> int:
+def rehearse(given: Mapping[str, Any], table: bytes, limits: Limits, **options: Any) -> int:
     """How many cases a table names. It is compared with solving cancelled, so a bad one is refused now."""
 
     def stop(_: int, total: int) -> None:
@@ -49,7 +55,7 @@ def rehearse(given: Mapping[str, Any], table: bytes, engine: str | None, rtol: f
         path.write_bytes(table)
         try:
             upload = Upload(path, most_cases(given, limits))
-            compare(given, upload, rtol=rtol, engine=engine, workers=Shared(None, cancelled), progress=stop)
+            compare(given, upload, workers=Shared(None, cancelled), progress=stop, **options)
         except _Counted as counted:
             return counted.args[0]
         except SolverError:  # a table of points is read only once its one case is solved
@@ -59,7 +65,8 @@ def rehearse(given: Mapping[str, Any], table: bytes, engine: str | None, rtol: f
 
 def judge(given: Mapping[str, Any], folder: Path, record: Record, limits: Limits, **running: Any) -> Outcome:
     (table,) = folder.glob("table.*")
-    found = compare(given, Upload(table), rtol=record.rtol or 0.0, engine=record.engine, **running)
+    picks = json.loads((folder / PICKS).read_bytes()) if (folder / PICKS).exists() else {}
+    found = compare(given, Upload(table), rtol=record.rtol or 0.0, engine=record.engine, **picks, **running)
     sizes = {key: count_values(case) for key, case in {id(row.case): row.case for row in found.rows}.items()}
     if (size := sum(sizes[id(row.case)] for row in found.rows)) > limits.verdict_values:
         raise InputError(

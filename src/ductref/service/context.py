@@ -10,10 +10,11 @@ from fastapi import Depends, Request
 from ductref.comparison.referee import Shared
 from ductref.distributed.campaign import Progress, run_jobs
 from ductref.problems.jobs import Job
-from ductref.service.comparisons import judge, rehearse, table_name
+from ductref.service.comparisons import PICKS, judge, picked, rehearse, table_name
 from ductref.service.limits import Limits
 from ductref.service.queue import Outcome, Queue
 from ductref.service.records import CASE, Ledger, Record
+from ductref.service.shapes import CompareOptions
 from ductref.service.submissions import read_text, submission, summary
 from ductref.store.revisions import earlier_ids
 from ductref.store.store import Store
@@ -44,11 +45,12 @@ class Service:
             total=len(found.jobs),
         )
 
-    def submit_comparison(self, text: str, table: bytes, engine: str | None, rtol: float) -> Record:
+    def submit_comparison(self, text: str, table: bytes, options: CompareOptions) -> Record:
         self.queue.check_room()
         given = read_text(text)
-        total = rehearse(given, table, engine, rtol, self.limits)
-        files = {CASE: text.encode(), table_name(table): table}
+        engine, rtol, picks = options.engine, options.rtol, picked(options.select, options.column)
+        total = rehearse(given, table, self.limits, engine=engine, rtol=rtol, **picks)
+        files = {CASE: text.encode(), table_name(table): table, PICKS: json.dumps(picks).encode()}
         return self.queue.accept(
             files,
             kind="comparison",

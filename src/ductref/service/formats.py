@@ -1,11 +1,13 @@
 """Results in the forms that clients ask for."""
 
+import re
 import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from ductref.inputs.dotted import flattened, with_defaults
 from ductref.report.numbers import with_uncertainty
 from ductref.report.spreadsheet import write_csv
 from ductref.results.fields import Fields
@@ -14,15 +16,16 @@ from ductref.results.result import Quantity, Result
 DRAWING = threading.Lock()  # Matplotlib is not safe from several threads
 
 Entry = dict[str, Any]  # one case among many: see shapes.Entry
-_VALUE = ("quantity", "station", "value", "uncertainty", "reason")
-_COLUMNS = ["station", "quantity", "value", "uncertainty", "engine", "status", "reason", "id"]
+_COLUMNS = ["station", "mode", "quantity", "value", "uncertainty", "engine", "status", "reason", "id"]
 
 
 def entry(case_id: str, result: Result) -> Entry:
-    quantities = {
-        name: quantity.to_dict() | {"printed": [with_uncertainty(*pair) for pair in quantity.entries()]}
-        for name, quantity in result.quantities.items()
-    }
+    quantities = {}
+    for name, quantity in result.quantities.items():
+        printed = [with_uncertainty(*pair) for pair in quantity.entries()]
+        listed = isinstance(quantity.value, list)
+        rows = dict(zip(("along", "at"), result.along(name), strict=True)) if listed else {}
+        quantities[name] = quantity.to_dict() | {"printed": printed} | rows
     kept = {"case": dict(result.case), "engine": result.engine, "converged": result.converged}
     return {"id": case_id, "state": "done", **kept, "quantities": quantities, "notes": list(result.notes)}
 
@@ -30,7 +33,12 @@ def entry(case_id: str, result: Result) -> Entry:
 def plain_text(result: Result) -> str:
     """Five columns that Fortran's list-directed read and MATLAB's readtable take as they are."""
     lines = ["quantity station value uncertainty converged"]
-    for name, *numbers, _ in _values(result.to_dict()):
+    for row in _values(entry("", result)):
+        name = row["quantity"]
+        name = (
+            name if re.fullmatch(r"[\w.-]+", name) else '"' + " ".join(name.split()).replace('"', '""') + '"'
+        )
+        numbers = (row.get("station", row.get("mode")), row["value"], row["uncertainty"])
         words = ("NaN" if number is None else repr(number) for number in numbers)
         lines.append(f"{name} {' '.join(words)} {result.converged:d}")
     return "\n".join(lines) + "\n"
@@ -40,7 +48,7 @@ def values_csv(entries: Iterable[Entry]) -> bytes:
     """The table of `ductref export`: a row a value, and one for a case that has none."""
     rows = []
     for one in entries:
-        about = {name: value for name, value in one["case"].items() if name != "stations"}
+        about = {name: value for name, value in flattened(one["case"]).items() if name != "stations"}
         about |= {
             "id": one["id"],
             "engine": one["engine"],
@@ -49,11 +57,13 @@ def values_csv(entries: Iterable[Entry]) -> bytes:
         }
         if one["state"] == "done":
             about["status"] = "converged" if one["converged"] else "unconverged"
-            rows += [about | dict(zip(_VALUE, value, strict=True)) for value in _values(one)]
+            rows += [about | value for value in _values(one)]
         else:
             rows.append(about)
-    parameters = dict.fromkeys(name for row in rows for name in row if name not in _COLUMNS)
-    return written(lambda path: write_csv(path, [*parameters, *_COLUMNS], rows), ".csv")
+    given = dict.fromkeys(name for row in rows for name in row)
+    parameters = [name for name in given if name not in _COLUMNS]
+    columns = [name for name in _COLUMNS if name != "mode" or name in given]
+    return written(lambda path: write_csv(path, [*parameters, *columns], map(with_defaults, rows)), ".csv")
 
 
 def fields_csv(fields: Fields, case: Mapping[str, Any]) -> bytes:
@@ -71,10 +81,9 @@ def written(write: Callable[[Path], object], suffix: str) -> bytes:
         return path.read_bytes()
 
 
-def _values(record: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:
-    """Each as in _VALUE."""
-    for name, parts in record["quantities"].items():
-        quantity = Quantity(parts["value"], parts["uncertainty"])
-        stations = record["case"]["stations"] if isinstance(quantity.value, list) else [None]
-        for station, pair in zip(stations, quantity.entries(), strict=True):
-            yield name, station, *pair, parts.get("reason") if None in pair else None
+def _values(one: Entry) -> Iterator[dict[str, Any]]:
+    for name, parts in one["quantities"].items():
+        for index, (value, bar) in enumerate(Quantity(parts["value"], parts["uncertainty"]).entries()):
+            place = {parts["along"]: parts["at"][index]} if "along" in parts else {}
+            reason = parts.get("reason") if None in (value, bar) else None
+            yield place | {"quantity": name, "value": value, "uncertainty": bar, "reason": reason}

@@ -97,7 +97,7 @@ async def compare(
             for part in (form["case"], form["table"])
         ]
     text = body_text(case, service.limits)
-    record = await run_in_threadpool(service.submit_comparison, text, table, options.engine, options.rtol)
+    record = await run_in_threadpool(service.submit_comparison, text, table, options)
     return _accepted(await _wait(request, service, record.id, options.wait))
 
 

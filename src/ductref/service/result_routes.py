@@ -13,6 +13,7 @@ from ductref.service.context import Service, Serving
 from ductref.service.limits import Refusal
 from ductref.service.replies import json_reply
 from ductref.service.submissions import submission
+from ductref.store import seal, ugrid
 
 router = APIRouter(tags=["results"])
 
@@ -78,6 +79,10 @@ def get_fields(id: str, service: Serving, options: Annotated[shapes.FieldsOption
         content = formats.fields_csv(result.fields, result.case)
     elif options.format == "vtu":
         content = formats.written(partial(write_output, result), ".vtu")
+    elif len(service.store.members(id)) == 1:  # the store keeps no arrays of a series
+        content = formats.written(
+            lambda path: seal.write(path, id, result.converged, ugrid.encode(result)), ".zip"
+        )
     else:
         content = service.store.path(id).read_bytes()
     return Response(content, media_type=_FIELD_MEDIA[options.format])

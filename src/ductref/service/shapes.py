@@ -37,7 +37,8 @@ class Paging(Options):
 
 class Formatting(Options):
     format: Literal["json", "text", "csv"] = Field(
-        "json", description="text: a header line, then quantity, station, value, uncertainty, converged."
+        "json",
+        description="text: a header line, then quantity, station or mode, value, uncertainty, converged.",
     )
 
 
@@ -51,6 +52,10 @@ class SubmitOptions(Waiting, Choosing):
 
 class CompareOptions(SubmitOptions):
     rtol: float = Field(0, ge=0, description="The relative difference to allow.")
+    select: list[str] = Field([], description="COLUMN=VALUE: only the rows with this value; repeatable.")
+    column: list[str] = Field(
+        [], description="THEIRS=OURS renames a column, and THEIRS= ignores it; repeatable."
+    )
 
 
 class JobsOptions(Paging):
@@ -72,7 +77,9 @@ class Error(BaseModel):
 class Problem(BaseModel):
     summary: str
     schema_: dict[str, Any] = Field(alias="schema", description="The JSON Schema of a case.")
-    quantities: dict[str, str] = Field(description="Each name that a result can hold, with its definition.")
+    quantities: dict[str, str] = Field(
+        description="What a result can hold, with its definition. NAME is a wall's."
+    )
     engines: dict[str, str]
 
 
@@ -100,7 +107,7 @@ class Jobs(BaseModel):
 
 
 class Quantity(BaseModel):
-    value: Numbers = Field(description="A list has one entry a station; null is undefined.")
+    value: Numbers = Field(description="A list has one entry a station or mode; null is undefined.")
     uncertainty: Numbers = Field(description="Absolute; null is not claimed.")
     reason: str | None = Field(None, description="Why something is null.")
     floor: float = Field(0, description="Near zero, an uncertainty below this meets any tolerance.")
@@ -108,6 +115,8 @@ class Quantity(BaseModel):
 
 class PrintedQuantity(Quantity):
     printed: list[tuple[str, str]] = Field(description="Each value and uncertainty, to the digits that hold.")
+    along: Literal["station", "mode"] | None = Field(None, description="What a list's entries belong to.")
+    at: list[float] | None = Field(None, description="Those stations or modes.")
 
 
 class Result(BaseModel):

@@ -9,6 +9,7 @@ from typing import Any
 
 from ductref.errors import InputError
 from ductref.inputs.campaign_files import read_campaign
+from ductref.inputs.dotted import flattened
 from ductref.inputs.sweep_axes import TABLE
 from ductref.inputs.sweeps import expand
 from ductref.inputs.text import decode, spelling
@@ -40,7 +41,7 @@ def read_text(text: str) -> dict[str, Any]:
     if "engine" in map(spelling, given):
         raise InputError("the engine is no part of a case: add ?engine=NAME to the address")
     for key, value in _entries(given):
-        name = spelling(key)
+        name = spelling(key.rpartition(".")[2])  # a dotted key reaches inside a table
         if (name in _path_parameters() and value is not None) or (name == TABLE and isinstance(value, str)):
             instead = "send the rows as a list" if name == TABLE else "use the command line for this case"
             raise InputError(f"{key!r} names a file, which no request may do: {instead}")
@@ -56,9 +57,8 @@ def submission(text: str, engine: str | None, limits: Limits) -> Submission:
 
 
 def summary(given: Mapping[str, Any]) -> str:
-    text = ", ".join(
-        f"{k} = {v}" for k, v in given.items() if k not in ("problem", "sweep") and v is not None
-    )
+    fixed = flattened({key: value for key, value in given.items() if key not in ("problem", "sweep")})
+    text = ", ".join(f"{k} = {v}" for k, v in fixed.items() if v is not None)
     return text if len(text) <= _LONGEST_SUMMARY else text[: _LONGEST_SUMMARY - 1] + "…"
 
 

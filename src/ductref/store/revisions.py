@@ -9,8 +9,8 @@ from ductref.errors import InputError
 from ductref.problems.jobs import Job
 from ductref.problems.registry import PROBLEMS, case_model, parse_case
 from ductref.results.result import Result
+from ductref.store import manifest
 from ductref.store.store import DamagedCase, Store
-from ductref.store.tally import lines
 
 _LOOKED_AT = 20  # of a campaign's cases, which one run solved
 
@@ -42,8 +42,11 @@ def noted(case_id: str, result: Result) -> Result:
 
 
 def campaign_note(store: Store) -> str | None:
-    for line in islice((line for line in lines(store) if line.status.endswith("converged")), _LOOKED_AT):
-        with suppress(DamagedCase):
-            if note := revision_note(line.id, store.read(line.id)):
-                return note
+    """Of the latest campaign, if there is one."""
+    with suppress(InputError), manifest.read(store) as campaign:
+        for entry in islice(campaign[1] if campaign else (), _LOOKED_AT):
+            if found := store.serving(entry.id, store.catalogue(entry.id.partition("-")[0])):
+                with suppress(DamagedCase):
+                    if note := revision_note(found[0], store.read(found[0])):
+                        return note
     return None
