@@ -4,7 +4,7 @@ set -eu
 cd "$(dirname "$0")/.."
 away=$(mktemp -d)
 trap 'rm -rf "$away"' EXIT
-uv="${UV:-.venv/bin/uv} --quiet --native-tls"
+uv="${UV:-.venv/bin/uv} --quiet --system-certs"
 $uv venv --python "${PYTHON:-python3}" "$away"
 $uv pip install --python "$away" --resolution lowest-direct ".[all]"
 $uv pip install --python "$away" httpx hypothesis pytest

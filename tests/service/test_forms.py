@@ -7,6 +7,7 @@ from dataclasses import replace
 from ductref.problems.duct import Duct
 from ductref.results.result import Quantity, Result
 from ductref.service import formats
+from ductref.service.submissions import submission
 
 SQUARE = {"problem": "duct", "shape": "rectangle", "aspect_ratio": 1, "tolerance": 0.05}
 
@@ -47,6 +48,7 @@ def test_a_finished_job_outlasts_its_engines_revision_and_a_new_one_does_not_reu
     before = results(old := http.finish(SQUARE, engine="exact"))
     engine = Duct.engines["exact"]
     monkeypatch.setitem(Duct.engines, "exact", replace(engine, revision=engine.revision + 2))
+    submission.cache_clear()  # as the restart would
     after = results(old)
     assert (
         after == before | {"notes": [*before["notes"], after["notes"][-1]]}
