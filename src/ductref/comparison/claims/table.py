@@ -64,7 +64,7 @@ def table_claims(
     for entry in entries:
         groups[repr(_of_case(entry))].append(entry)
     check_cases(table.name, len(groups), most)
-    claims = []
+    claims: list[Claim] = []
     for group in groups.values():
         given = respelled(_of_case(group[0]), model)
         if given.get("problem", base["problem"]) != base["problem"]:
