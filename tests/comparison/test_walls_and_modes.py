@@ -31,6 +31,10 @@ def test_a_table_gets_the_modes_and_quantities_that_it_names(saved, store, tmp_p
     assert [row["mode"] for row in rows_of(tmp_path / "rows.csv")] == ["3", "1", "", "99"]
 
 
+def test_a_quantity_on_request_leaves_the_entry_length_its_station(saved, store):
+    assert ductref.compare(CIRCLE, saved("peak_velocity,entry_length\n2.00,0.033\n"), store=store).agrees == 2
+
+
 @pytest.mark.parametrize(
     ("case", "function"),
     [

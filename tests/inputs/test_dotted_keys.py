@@ -7,7 +7,8 @@ from ductref.inputs.campaign_files import read_campaign
 from ductref.inputs.case_files import read_case
 from ductref.inputs.sweeps import expand
 
-BASE = 'problem = "duct"\nshape = "annulus"\nradius_ratio = 0.5\nstations = [0.1]\nwalls.outer.flux = 7\n[sweep]\n'
+BASE = 'problem = "duct"\nshape = "annulus"\nradius_ratio = 0.5\n'
+BASE += "stations = [0.1]\nwalls.outer.flux = 7\n[sweep]\n"
 SWEEPS = {
     "dots": "walls.inner.flux = [1, 2]",
     "quoted": '"walls.inner.flux" = [1, 2]',

@@ -71,6 +71,7 @@ FORMS = {
     "headings in words": CLEAN.replace("radius_ratio", "RadiusRatio [-]").replace("fRe", "F Re"),
     "trailing delimiters": CLEAN.replace("\n", ",\n"),
     "an index column": ",radius_ratio,fins,fRe,nu_flux\n0,0.5,8,19.44,9.742\n1,0.2,32,16.63,11.05\n",
+    "a total": CLEAN + "Total,40,36.07,20.792\n",
     "fractions": CLEAN.replace("0.5", "1/2"),
     "stacked blocks": "# radius_ratio fins fRe\n0.5 8 19.44\n\n\n# fins nu_flux radius_ratio\n8 9.742 0.5\n"
     "# fRe converged\nradius_ratio fins fRe nu_flux\n0.2 32 16.63 11.05\n",

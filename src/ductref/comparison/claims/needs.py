@@ -21,6 +21,14 @@ def name_in(case: Case, quantity: str) -> str | None:
     return quantity if quantity in own else alike[0] if len(alike) == 1 else None
 
 
+def has(case: Case, quantity: str) -> bool:
+    try:
+        case.replace(quantities=[quantity])
+    except InputError:
+        return False
+    return True
+
+
 def asking(claims: Sequence[Claim]) -> list[Claim]:
     """With enough `modes` in each case, and `quantities` where one is computed only on request."""
     groups: dict[int, list[int]] = defaultdict(list)
@@ -30,8 +38,6 @@ def asking(claims: Sequence[Claim]) -> list[Claim]:
     found = list(claims)
     for group in groups.values():
         case, names = claims[group[0]].case, {claims[k].quantity for k in group}
-        if not all(map(case.wants, names)):
-            case = case.replace(quantities=sorted(names))
         # Modes past the problem's limit fail alone.
         for mode in sorted({claims[k].mode or 0 for k in group}, reverse=True):
             changes: dict[str, Any] = {"modes": mode} if mode > (getattr(case, "modes", None) or 0) else {}
@@ -41,6 +47,8 @@ def asking(claims: Sequence[Claim]) -> list[Claim]:
             except InputError as error:
                 for k in (k for k in group if claims[k].mode == mode):
                     found[k] = replace(claims[k], failure=str(error))
+        if not all(map(case.wants, names)) and (had := [name for name in names if has(case, name)]):
+            case = case.replace(quantities=had)
         for k in group if case is not claims[group[0]].case else ():
             found[k] = replace(found[k], case=case)
     return found

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ductref.comparison.claims.needs import asking, name_in
+from ductref.comparison.claims.needs import asking, has, name_in
 from ductref.comparison.referee import Referee
 from ductref.comparison.request import Request, Upload, several
 from ductref.comparison.verdicts import Claim
@@ -181,14 +181,16 @@ def with_stations(claims: Sequence[Claim], referee: Referee) -> list[Claim]:
         and not claim.failure
         and "stations" in type(claim.case).model_fields
     }
-    extended: dict[int, Case] = {}
+    extended: dict[tuple[int, str], Case] = {}
 
     def extend(claim: Claim) -> Claim:
         if getattr(claim.case, "stations", None):
             return claim
-        if id(claim.case) not in extended:
-            extended[id(claim.case)] = claim.case.replace(stations=[_ANY_STATION])
-        return replace(claim, case=extended[id(claim.case)])
+        unasked = "" if claim.case.wants(claim.quantity) else claim.quantity
+        if (key := (id(claim.case), unasked)) not in extended:
+            case = claim.case.replace(stations=[_ANY_STATION])
+            extended[key] = case.replace(quantities=[unasked]) if unasked and has(case, unasked) else case
+        return replace(claim, case=extended[key])
 
     def probe(claim: Claim) -> Result | str:
         job = referee.job(claim)

@@ -14,6 +14,7 @@ _REMARK = re.compile(r"\s+[#!].*")
 _REMARK_ON_LABEL = re.compile(r"\s+[#!]\s.*")  # "run #1" is all label
 _RULE = re.compile(r"[-=_+*:|~\s]*")
 _UNIT = re.compile(r"[\[(].*[\])]|(\D|(?<=[a-zA-Z^-])\d(?![\d.,]))*|1/\D+")
+_TOTALS = {"total", "totals", "total:", "sum"}
 _MOST_BETWEEN = 20  # rows of words between two of numbers, among which a header is sought
 
 Row = tuple[int, list[str]]
@@ -24,6 +25,7 @@ class Body:
     blocks: list[tuple[Header, Grid]]
     skipped: list[int] = field(default_factory=list)  # units, subtitles and footnotes
     commented: list[int] = field(default_factory=list)  # values, but for a comment's mark
+    totals: list[int] = field(default_factory=list)
     beside: list[int] = field(default_factory=list)  # with a note to the right of the table
 
 
@@ -46,6 +48,9 @@ def read_body(name: str, words: Vocabulary, first: Header, below: Iterable[Row],
             and _RULE.fullmatch("".join(cells))
             and not (len(cells) == width and "**" in cells[place])
         ):
+            continue
+        if cells[0].lower() in _TOTALS and rows:
+            body.totals.append(number)
             continue
         if cells[:width] == header.written[:width] or (
             not usual and _is_words(name, number, cells, header, words)

@@ -192,6 +192,7 @@ class _Reader:
         remarks = {
             f"Rows of {self.name} without numbers were skipped": body.skipped,
             "Rows of numbers above the first header that names a quantity were skipped": strays,
+            "Totals were skipped, in the rows": body.totals,
             "Notes beside the table were ignored, in the rows": body.beside,
         }
         notes = tuple(f"{words}: {listed(numbers)}." for words, numbers in remarks.items() if numbers)
