@@ -1,12 +1,13 @@
-"""Do the uncertainties hold? Seeded cases over each problem's whole range, against an independent truth.
+"""Do the uncertainties hold? Seeded cases over each problem's whole range, against independent truths.
 
     python benchmarks/trust.py [FAMILY ...] [--cases N] [--seed S] [--workers W] [--log FILE.jsonl]
 
 A family is a module in trust_cases/ with
     SHARE                 its share of the cases, relative to the other families'
     draw(rng)             -> (case with a tolerance, engine), from a random.Random
-    truth(case, engine)   -> {quantity: Quantity}, far more accurate than the tolerance
-A value counts only if its truth's own uncertainty is under a fifth of the uncertainty on trial.
+    truth(case, engine)   -> a result or {quantity: Quantity}, far more accurate than the tolerance;
+                             or a generator of them, the most independent first
+trust_cases/_judging.py says how a value, a profile and a field are judged.
 """
 
 import argparse
@@ -20,9 +21,13 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+from trust_cases._judging import judged
+
 import ductref
 
 FAMILIES = sorted(path.stem for path in Path(__file__).with_name("trust_cases").glob("[a-z]*.py"))
+WITHIN, WORST, UNJUDGED, MEDIAN = 0.999, 3, 0.03, 20  # the targets
+BALANCE = 1e-6
 
 
 def family_module(name):
@@ -31,47 +36,58 @@ def family_module(name):
 
 def trial(task):
     name, seed, index = task
-    family = family_module(name)
-    case, engine = family.draw(random.Random(f"{name} {seed} {index}"))
-    record = {"family": name, "index": index, "case": case, "engine": engine, "values": [], "unjudged": 0}
+    family, rng = family_module(name), random.Random(f"{name} {seed} {index}")
+    case, engine = family.draw(rng)
+    record = {"family": name, "index": index, "case": case, "engine": engine, "values": [], "points": []}
     start = time.process_time()
     try:
         result = ductref.solve(case, engine)
         record |= {"converged": result.converged, "seconds": time.process_time() - start}
-        truths = family.truth(case, engine)
+        record["balance"] = abs(result.diagnostics.get("energy_balance", 0.0))
+        record |= judged(result, family.truth(case, engine), rng)
     except (ductref.InputError, ductref.SolverError) as error:
         return record | {"error": str(error)}
-    for quantity in sorted(truths.keys() & result.quantities.keys()):
-        pairs = zip(result.quantities[quantity].entries(), truths[quantity].entries(), strict=True)
-        for (value, bar), (truth, accuracy) in pairs:
-            if value is None or bar is None or (bar == 0 and value == truth):
-                continue
-            if (
-                truth is None
-                or accuracy is None
-                or (accuracy > bar / 5 and abs(value - truth) <= bar + accuracy)
-            ):
-                record["unjudged"] += 1
-            else:
-                record["values"].append([quantity, abs(value - truth) / bar if bar else 1e99])
     return record | {"total_seconds": time.process_time() - start}
 
 
-def summary(label, records):
-    ratios = [ratio for record in records for _, ratio in record["values"]] or [float("nan")]
-    cells = [
-        label,
-        len(records),
-        sum("error" in record for record in records),
-        sum(not record.get("converged", True) for record in records),
-        len(ratios),
-        sum(record["unjudged"] for record in records),
-        f"{sum(ratio <= 1 for ratio in ratios) / len(ratios):.2%}",
-        f"{max(ratios):.2f}",
-        f"{1 / max(statistics.median(ratios), 1e-99):.1f}",
-    ]
-    print("| " + " | ".join(map(str, cells)) + " |")
-    return ratios
+def figures(records, kind):
+    """How many there are, the shares unjudged, judged by their own engine and within, the worst, the median."""
+    entries = [entry for record in records for entry in record[kind]]
+    ratios = [ratio for _, ratio, _ in entries if ratio is not None]
+    if not ratios:
+        return None
+    own, within = sum(itself for _, _, itself in entries), sum(ratio <= 1 for ratio in ratios)
+    shares = (1 - len(ratios) / len(entries), own / len(entries), within / len(ratios))
+    return len(entries), *shares, max(ratios), 1 / max(statistics.median(ratios), 1e-99)
+
+
+def print_table(title, groups, kind):
+    heads = ["cases", "no result", "short of tolerance", kind, "unjudged", "by itself", "within", "worst", "median"]
+    print(f"\n| {title} | {' | '.join(heads)} |\n{'|---' * (len(heads) + 1)}|")
+    for label, records in groups.items():
+        if found := figures(records, kind):
+            failed = sum("error" in record for record in records)
+            short = sum(not record.get("converged", True) for record in records)
+            shown = "{:,} | {:.1%} | {:.0%} | {:.2%} | {:.2f} | {:.3g}".format(*found)
+            print(f"| {label} | {len(records)} | {failed} | {short} | {shown} |")
+
+
+def report(records):
+    """Whether every target is met."""
+    by_family, by_engine = {}, {}
+    for record in records:
+        by_family.setdefault(record["family"], []).append(record)
+        by_engine.setdefault(f"{record['case']['problem']}, {record['engine']}", []).append(record)
+    print_table("family", by_family | {"all": records}, "values")
+    print_table("engine", dict(sorted(by_engine.items())), "values")
+    print_table("family", by_family | {"all": records}, "points")
+    print("\nworst: the largest error over its uncertainty; median: of uncertainty over error")
+    balance = max(record.get("balance", 0.0) for record in records)
+    print(f"the worst energy balance: {balance:.1e}")
+    totals = filter(None, (figures(records, kind) for kind in ("values", "points")))
+    numerical = (figures(group, "values") for label, group in by_engine.items() if label[-2:] in ("fv", "fe"))
+    holds = all(f[1] < UNJUDGED and f[3] >= WITHIN and f[4] <= WORST for f in totals)
+    return holds and balance < BALANCE and all(found[5] < MEDIAN for found in filter(None, numerical))
 
 
 def main():
@@ -84,7 +100,9 @@ def main():
     args = parser.parse_args()
     shares = {name: family_module(name).SHARE for name in args.families or FAMILIES}
     counts = {name: -int(-args.cases * share // sum(shares.values())) for name, share in shares.items()}
+    # The families take turns, so that the log of a stopped run is still a fair sample.
     tasks = [(name, args.seed, index) for name, count in counts.items() for index in range(count)]
+    tasks.sort(key=lambda task: task[2] / counts[task[0]])
     records = []
     with ExitStack() as stack:
         log = stack.enter_context(args.log.open("w")) if args.log else None
@@ -92,18 +110,11 @@ def main():
             records.append(record)
             if log:
                 print(json.dumps(record), file=log, flush=True)
-            misses = [entry for entry in record["values"] if entry[1] > 1]
+            entries = sorted(record["values"] + record["points"], key=lambda entry: entry[1] or 0)
+            misses = {name: round(ratio, 2) for name, ratio, _ in entries if (ratio or 0) > 1}
             if misses or "error" in record:
                 print(record["engine"], record["case"], record.get("error", misses), file=sys.stderr)
-
-    print("| family | cases | no result | short of tolerance | values | unjudged | within | worst | median |")
-    print("|---" * 9 + "|")
-    for name in counts:
-        summary(name, [record for record in records if record["family"] == name])
-    ratios = summary("all", records)
-    print("\nworst: the largest error over its uncertainty; median: of uncertainty over error")
-    holds = sum(ratio <= 1 for ratio in ratios) >= 0.995 * len(ratios) and max(ratios) <= 3
-    return not (holds and statistics.median(ratios) >= 1 / 20)
+    return not report(records)
 
 
 if __name__ == "__main__":

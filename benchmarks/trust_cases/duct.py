@@ -1,9 +1,11 @@
 """Every built-in shape, and random polygons, by `fv` and `fe`.
 
-The truth is `fe` at a hundredth of the tolerance or less, so at higher orders and deeper grading.
+The truth is a series where one exists, and else `fe` at a hundredth of the tolerance or less, so at higher
+orders and deeper grading.
 """
 
 import math
+from contextlib import suppress
 
 import ductref
 from ductref.problems.registry import parse_case
@@ -67,6 +69,16 @@ def draw(rng, shape=draw_shape):
     return case | {"tolerance": tolerance(rng, min(100 * best, 1e-4) if "stations" in case else best)}, engine
 
 
-def truth(case, engine):
+def sharper(case, engine):
+    """The case at the tolerances of a truth."""
     tighter = min(case["tolerance"] / 100, 1e-7 if engine == "fv" or "stations" in case else 1e-8)
-    return ductref.solve(case | {"tolerance": tighter}, "fe").quantities
+    return case | {"tolerance": tighter, "field_tolerance": None}
+
+
+def truth(case, engine):
+    tight = sharper(case, engine)
+    series = next((name for name in ("exact", "gitt") if not parse_case(case).refusal(name)), None)
+    if series and parse_case(case).is_orthogonal:
+        with suppress(ductref.InputError, ductref.SolverError):
+            yield ductref.solve(tight, series)
+    yield ductref.solve(tight, "fe")
