@@ -25,7 +25,8 @@ def store(release, tmp_path):
 def lost(then, now, path=""):
     if isinstance(then, dict) and isinstance(now, dict):
         return [loss for key in then for loss in lost(then[key], now.get(key, "nothing"), f"{path}/{key}")]
-    return [] if then == now else [f"{path}: {then} is now {now}"]
+    optional = then == "PydanticUndefined" and now != "nothing"  # a required key may get a default
+    return [] if then == now or optional else [f"{path}: {then} is now {now}"]
 
 
 def test_a_loss_is_seen_and_an_addition_is_not():

@@ -16,8 +16,12 @@ class Duct(Shaped):
     """Any cross-section: developed flow and heat transfer, and thermal entry."""
 
     engines: ClassVar[Mapping[str, Engine]] = {
-        "fv": Engine("ductref.solvers.sections.duct_fv:solve", "finite volumes (FiPy)"),
-        "fe": Engine("ductref.solvers.sections.duct_fe:solve", "curved high-order finite elements (NGSolve)"),
+        "fv": Engine("ductref.solvers.sections.duct_fv:solve", "finite volumes (FiPy)", revision=2),
+        "fe": Engine(
+            "ductref.solvers.sections.duct_fe:solve",
+            "curved high-order finite elements (NGSolve)",
+            revision=2,
+        ),
         "exact": Engine(
             "ductref.reference.duct_series.engines:exact",
             "closed forms and classical series",

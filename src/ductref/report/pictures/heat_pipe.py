@@ -17,8 +17,9 @@ _STREAMLINES = 16
 def draw_vapour(result: Result, figure: Figure) -> None:
     if (fields := result.fields) is None or fields.grid is None:
         raise InputError(f"engine {result.engine!r} gives no fields to draw")
-    figure.set_size_inches(10, 7.5)
-    flow, pressure, shear = figure.subplots(3, sharex=True, height_ratios=(2, 1, 1))
+    ratios = (2, 1, 1) if result.profiles else (2,)
+    figure.set_size_inches(10, 1.9 * sum(ratios))
+    flow, *panels = figure.subplots(len(ratios), sharex=True, height_ratios=ratios, squeeze=False)[:, 0]
     x, r = fields.grid
     stream, speed = (
         fields.values[name].reshape(len(x), -1).T for name in ("stream_function", "axial_velocity")
@@ -28,7 +29,12 @@ def draw_vapour(result: Result, figure: Figure) -> None:
     levels = stream.max() * np.linspace(0, 1, _STREAMLINES + 2)[1:-1] ** 1.5
     flow.contour(x, r, stream, levels, colors="k", linewidths=0.6)
     flow.set(ylabel="r/R", title=f"Streamlines at Re = {result.case['radial_reynolds']:g}")
-    if isinstance(reversal := result.quantities["reversal"].value, float):
+    if not panels:
+        flow.set(xlabel="x/R")
+        _mark_zones([flow], result.case)
+        return
+    pressure, shear = panels
+    if (found := result.quantities.get("reversal")) and isinstance(reversal := found.value, float):
         backward = np.where(x >= result.case["evaporator"], speed, 0)
         flow.contourf(x, r, backward, [-np.inf, -1e-9 * speed.max()], colors="none", hatches=["////"])
         flow.set_title(f"{flow.get_title()}; the flow is reversed (hatched) from x = {reversal:.4g}")
@@ -42,23 +48,40 @@ def draw_vapour(result: Result, figure: Figure) -> None:
 
 
 def draw_device(result: Result, figure: Figure) -> None:
-    if (fields := result.fields) is None:
-        figure.set_size_inches(8, 3)
-        _draw_limits(figure.subplots(), result)
-        return
-    figure.set_size_inches(9, 10.5)
-    limits, pressure, wall, solid = figure.subplots(4, height_ratios=(2, 3, 3, 3))
-    _draw_limits(limits, result)
+    """A panel for each part that the result holds."""
+    limits = any(name.endswith("_limit") and q.value is not None for name, q in result.quantities.items())
+    parts = [(2, _draw_limits)] * limits
+    parts += [(3, _draw_pressures)] * ("vapour_pressure" in result.profiles)
+    parts += [(3, _draw_wall)] * ("wall_temperature" in result.profiles)
+    parts += [(3, _draw_solid)] * (result.fields is not None)
+    if not parts:
+        raise InputError("these quantities leave nothing to draw: give a power, or ask for a limit")
+    heights = [height for height, _ in parts]
+    figure.set_size_inches(9, max(3, 0.95 * sum(heights)))
+    panels = figure.subplots(len(parts), height_ratios=heights, squeeze=False)[:, 0]
+    for axes, (_, draw) in zip(panels, parts, strict=True):
+        draw(axes, result)
+
+
+def _draw_pressures(axes: Axes, result: Result) -> None:
     for phase in ("vapour", "liquid"):
-        _plot(pressure, result.profiles[f"{phase}_pressure"], phase)
+        _plot(axes, result.profiles[f"{phase}_pressure"], phase)
     where = "" if "power" in result.case else ", the capillary limit"
-    pressure.set(ylabel="pressure, Pa", title=f"At {result.diagnostics['profile_power']:.4g} W{where}")
-    pressure.legend()
-    _plot(wall, result.profiles["wall_temperature"])
-    wall.set(ylabel="outer wall, K")
-    paint(solid, fields, fields.values["temperature"], "wall and wick, K", "inferno")
-    solid.set(xlabel="x, m", ylabel="r, m")
-    _mark_zones([pressure, wall], result.case)
+    axes.set(ylabel="pressure, Pa", title=f"At {result.diagnostics['profile_power']:.4g} W{where}")
+    axes.legend()
+    _mark_zones([axes], result.case)
+
+
+def _draw_wall(axes: Axes, result: Result) -> None:
+    _plot(axes, result.profiles["wall_temperature"])
+    axes.set(ylabel="outer wall, K")
+    _mark_zones([axes], result.case)
+
+
+def _draw_solid(axes: Axes, result: Result) -> None:
+    assert result.fields is not None
+    paint(axes, result.fields, result.fields.values["temperature"], "wall and wick, K", "inferno")
+    axes.set(xlabel="x, m", ylabel="r, m")
 
 
 def _draw_limits(axes: Axes, result: Result) -> None:
@@ -67,12 +90,12 @@ def _draw_limits(axes: Axes, result: Result) -> None:
         for name, quantity in result.quantities.items()
         if name.endswith("_limit") and isinstance(quantity.value, float)
     }
-    binding = result.diagnostics["binding_limit"]
+    binding = result.diagnostics.get("binding_limit")
     least = min((value for value in watts.values() if value), default=1.0) / 10
     colours = ["C3" if name == binding else "0.7" for name in watts]
     bars = axes.barh(list(watts), [max(value, least) for value in watts.values()], color=colours, log=True)
     axes.bar_label(bars, [f" {value:.4g} W" for value in watts.values()])
-    axes.set(title=f"The {binding} limit binds", xlim=(least, 30 * max(least, *watts.values())))
+    axes.set(title=binding and f"The {binding} limit binds", xlim=(least, 30 * max(least, *watts.values())))
     axes.invert_yaxis()
 
 

@@ -111,21 +111,3 @@ def in_place(level: Level, mesh: DuctMesh) -> Level:
 
 def with_notes(case: Duct, solution: Solution) -> Solution:
     return solution.but(notes=(*solution.notes, _MESHED_NOTE)) if case.file else solution
-
-
-_LATEST: dict[int, DuctPhysics] = {}
-
-
-def _physics(case: Duct) -> DuctPhysics:
-    if id(case) not in _LATEST:
-        _LATEST.clear()
-        _LATEST[id(case)] = DuctPhysics(case)
-    return _LATEST[id(case)]
-
-
-def solve_level(case: Duct, section: Section) -> Level:
-    return _physics(case).level(section)
-
-
-def quantities(case: Duct, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
-    return _physics(case).quantities(found)
