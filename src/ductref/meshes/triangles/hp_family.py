@@ -8,28 +8,34 @@ from ductref.meshes.triangles.triangulation import Triangulation
 from ductref.results.fields import Array
 
 _RATIO = 0.25  # of successive rings; an order more then gains about a digit in each
+_POINTWISE_RATIO = 0.4  # with which the slopes at points, too, gain nearly a digit
 _SMALLEST = 1e-11  # cell, over the duct's width: coordinates have 16 digits
 
 
 class HpFamily:
     """Raising the order alone levels off at a corner, and two orders would then agree on a wrong value."""
 
-    def __init__(self, base: Triangulation, corners: Corners) -> None:
-        self._mesh, self._corners = base, corners
+    def __init__(self, base: Triangulation, corners: Corners, field_tolerance: float | None = None) -> None:
+        self._mesh, self._corners, self._field_tolerance = base, corners, field_tolerance
+        self._ratio = _POINTWISE_RATIO if field_tolerance else _RATIO
         self._layers = np.zeros(len(base.points), dtype=np.int64)
 
     def mesh(self, order: int) -> tuple[Triangulation, float]:
         """The mesh, and the relative error left at corners that cannot be graded deep enough."""
-        corners = self._corners
+        corners, ratio = self._corners, self._ratio
         error = self._ungraded_error(order)
-        gain = _RATIO ** (2 * corners.exponent)
+        gain = ratio ** (2 * corners.exponent)
         allowed = 10.0 ** -(order + 1) / np.sqrt(max(len(corners.nodes), 1))
+        if self._field_tolerance:
+            # At a point, the error is the root of an integral's. Only singular corners are excused.
+            at_points = max(self._field_tolerance / 10, 10.0 ** (2 - order)) ** 2
+            allowed = np.where(corners.exponent < 1, allowed, min(allowed, at_points))
         with np.errstate(divide="ignore"):
-            wanted = np.log(np.minimum(allowed / error, 1)) / (2 * corners.exponent * np.log(_RATIO))
-        deepest = np.log(_SMALLEST / corners.reach) // np.log(_RATIO)
+            wanted = np.log(np.minimum(allowed / error, 1)) / (2 * corners.exponent * np.log(ratio))
+        deepest = np.log(_SMALLEST / corners.reach) // np.log(ratio)
         layers = self._layers.copy()
         np.maximum.at(layers, corners.nodes, np.minimum(np.ceil(wanted), deepest).astype(np.int64))
-        self._mesh, self._layers = split_corners(self._mesh, layers - self._layers, _RATIO), layers
+        self._mesh, self._layers = split_corners(self._mesh, layers - self._layers, ratio), layers
         return self._mesh, float((error * gain ** layers[corners.nodes])[wanted > deepest].sum())
 
     def _ungraded_error(self, order: int) -> Array:

@@ -49,6 +49,16 @@ def graded_points(mesh: Triangulation, lattice: Lattice, powers: Array) -> Array
     return lattice.gather(_places(mesh, graded(lattice.shares, powers[mesh.triangles])))
 
 
+def halved(mesh: Triangulation) -> Triangulation:
+    """Each triangle as four."""
+    lattice, boundary = subdivide(mesh, 2), {}
+    chains = Numbering(mesh.triangles, len(mesh.points), 2).along(*np.array(list(mesh.boundary)).T)
+    for (a, middle, b), edge in zip(chains.tolist(), mesh.boundary.values(), strict=True):
+        boundary[a, middle], boundary[middle, b] = edge.cut(0.5)
+    points = lattice.gather(_places(mesh, np.tile(lattice.shares, (len(mesh.triangles), 1, 1))))
+    return replace(mesh, points=points, triangles=lattice.triangles, boundary=boundary)
+
+
 def curved(mesh: Triangulation) -> CurvedTriangles:
     """The map of `graded_points`, before its grading, as polynomials."""
     if not any(edge.curve for edge in mesh.boundary.values()):

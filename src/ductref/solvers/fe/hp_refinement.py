@@ -9,6 +9,7 @@ import numpy as np
 from ductref.errors import SolverError
 from ductref.meshes.triangles.corners import Corners
 from ductref.meshes.triangles.hp_family import HpFamily
+from ductref.meshes.triangles.lattices import halved
 from ductref.meshes.triangles.triangulation import Triangulation
 from ductref.problems.case import Goal
 from ductref.results.result import Solution
@@ -18,6 +19,7 @@ from ductref.solvers.fe.hp_fields import hp_fields
 from ductref.solvers.fe.ngsolve_meshes import one_thread
 
 HIGHEST_ORDER = 16
+_POINTWISE = 3e-4  # a looser field_tolerance is met sooner on the coarse cells
 MAX_ENTRIES = 16_000_000  # of the triangles' matrices, which is what time and memory follow
 
 
@@ -34,10 +36,18 @@ def refine_hp(
 ) -> Solution:
     """A level's `cells` are its unknowns."""
     first = _first_order(base, goal.tolerance)
-    family = HpFamily(base, corners)
+    family, halve = HpFamily(base, corners), False
+    if goal.field_tolerance and goal.field_tolerance < _POINTWISE:
+        # Values at points gain half as fast as integrals. On cells of half the size they gain as fast.
+        last = min(round(-np.log10(goal.field_tolerance)) + 4, HIGHEST_ORDER)
+        entries = _entries(HpFamily(base, corners, goal.field_tolerance).mesh(last)[0], last)
+        if entries < MAX_ENTRIES:
+            family, halve = HpFamily(base, corners, goal.field_tolerance), 4 * entries < MAX_ENTRIES
+        first = max(first, _first_order(base, goal.field_tolerance))
 
     def level(order: int) -> Level:
         mesh, ungraded = family.mesh(order)
+        mesh = halved(mesh) if halve else mesh
         if _entries(mesh, order) > MAX_ENTRIES:
             raise SolverError(f"order {order} on {len(mesh.triangles):,} triangles passes the cap on memory")
         found = solve_level(ElementSection(mesh, order))

@@ -57,7 +57,7 @@ class WallProfiles:
                 value = diameter * fields.scale * (gradient * inward).sum(axis=1)
                 value = np.sign(value) * np.abs(value) ** case.flow_index if kind == "shear" else value
             largest = float(np.fmax.reduce(np.abs(value), initial=0.0))
-            noise *= 1.0 if kind == "temperature" else 3 * largest
+            noise *= 1.0 if kind == "temperature" else 2 * largest / np.abs(fields.values[name]).max()
             for (wall, (distance, _, _)), end in zip(self._marks.items(), ends, strict=True):
                 if self._has(wall, kind):
                     own = slice(end - len(distance), end)

@@ -17,7 +17,8 @@ Made = tuple[Array, Array | None, float | Array]
 
 def accuracies(case: Case) -> tuple[float, float]:
     """What an iteration may leave in a quantity, and in a field."""
-    return max(1e-3 * case.tolerance, 1e-12), min(1e-5, 1e-2 * (case.field_tolerance or case.tolerance))
+    in_field = min(1e-5, 1e-2 * case.tolerance, 1e-4 * (case.field_tolerance or 1.0))
+    return max(1e-3 * case.tolerance, 1e-12), max(in_field, 1e-13)
 
 
 class Readings:
