@@ -6,11 +6,11 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ductref.problems import tube_series
 from ductref.problems.case import Case, Engine, stations_from
 
 LEAST_BULK = 1e-10
 FADED = f"the bulk temperature is below {LEAST_BULK:g} there"
-MOST_TERMS = {"diagonal": 512, "gitt": 512, "radiating gitt": 64}
 FIRST_STATION = 1e-4
 # Any of these brings the wall's temperature and flux among the usual quantities.
 _ALONG = (
@@ -33,9 +33,14 @@ class Tube(Case):
 
     engines: ClassVar[Mapping[str, Engine]] = {
         "fv": Engine("ductref.solvers.tube.engine:solve", "finite volumes (FiPy)", revision=2),
-        "bessel": Engine("ductref.reference.tube.bessel:solve", "exact, for slug flow", options=("terms",)),
+        "bessel": Engine(
+            "ductref.reference.tube.bessel:solve", "exact, for slug flow", options=("terms",), series=True
+        ),
         "gitt": Engine(
-            "ductref.reference.tube.gitt:solve", "the coupled integral transform", options=("terms",)
+            "ductref.reference.tube.gitt:solve",
+            "the coupled integral transform",
+            options=("terms",),
+            series=True,
         ),
         "diagonal": Engine(
             "ductref.reference.tube.diagonal:solve",
@@ -235,15 +240,4 @@ class Tube(Case):
         return 1e-3 if self.radiates or self.reynolds else 1e-4
 
     def refusal(self, engine: str) -> str | None:
-        if engine != "fv" and (beyond := self.extras + ["modes"] * bool(self.modes)):
-            return f"it does not take {beyond[0]} = {getattr(self, beyond[0])!r}; use fv"
-        if engine != "fv" and not self.stations:
-            return "it needs stations"
-        if engine in ("bessel", "diagonal") and self.radiates:
-            return "it has no radiation; use gitt or fv"
-        if engine == "bessel" and self.velocity != "slug":
-            return 'it needs velocity = "slug"'
-        kind = f"radiating {engine}" if self.radiates else engine
-        if (self.terms or 0) > MOST_TERMS.get(kind, math.inf):
-            return f"it takes at most {MOST_TERMS[kind]} terms"
-        return None
+        return tube_series.refusal(self, engine)

@@ -142,7 +142,7 @@ class SeriesInterpolant:
         """What `slack` is a share of: along each coordinate if they are unlike, as a tube's are."""
         patch = self._expansion.patch
         sizes = np.abs(patch.nodes).max(axis=(0, 1))
-        return sizes if any(patch.endless) else np.full(2, sizes.max())
+        return np.full(2, sizes.max()) if patch.coordinates == ("x", "y") else np.minimum(sizes, 1)
 
     def _batch(self, points: Array, names: Sequence[str], gradient: bool, slack: float) -> dict[str, Sampled]:
         patch = self._expansion.patch

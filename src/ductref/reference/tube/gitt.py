@@ -2,24 +2,60 @@
 
 from functools import partial
 
-from ductref.problems.tube import FADED, MOST_TERMS, Tube
+from ductref.problems.tube import Tube
+from ductref.problems.tube_series import MOST_TERMS
 from ductref.reference.series import sum_series
-from ductref.reference.tube import graetz
+from ductref.reference.series_fields import Expansion, Series, with_fields
+from ductref.reference.tube import graetz, readings, stretches
+from ductref.reference.tube.fields import expansion_of, tube_patch
+from ductref.reference.tube.modes import Modes
 from ductref.reference.tube.radiating import Radiating
 from ductref.results.result import Solution
 
+_FIRST_DEGREE = 12
 _MOST_DEGREE = 192
+_FIRST_RADIATING = 8
+_RADIATING_ROUND_OFF = 1e-8
 
 
 def solve(case: Tube) -> Solution:
-    series = partial(sum_series, tolerance=case.tolerance, terms=case.terms, reason=FADED, widest=0.3)
-    if case.radiates:
-        return series(Radiating(case).quantities, first=8, most=MOST_TERMS["radiating gitt"], round_off=1e-8)
-    return series(
-        lambda degree: graetz.complete(case, degree).coupled(case.peclet).quantities(case),
-        # The user's `terms` give the dissertation's own system of so many equations.
-        truncated=lambda terms: graetz.truncated(case, terms).coupled(case.peclet).quantities(case),
-        first=12,
-        most=_MOST_DEGREE,
-        round_off=graetz.round_off(case, 96),
+    series = partial(
+        sum_series, tolerance=case.tolerance, terms=case.terms, derive=partial(readings.quantities, case)
     )
+    if case.radiates:
+        solution = series(
+            Radiating(case).quantities,
+            first=_FIRST_RADIATING,
+            most=MOST_TERMS["radiating gitt"],
+            round_off=_RADIATING_ROUND_OFF,
+            widest=0.3,
+        )
+        return with_fields(solution, case, _radiating_expansion)
+    first = _FIRST_DEGREE + 2 * (case.modes or 0)
+    plain = readings.is_plain(case)
+    solution = series(
+        lambda degree: readings.values(case, stretches.solve(case, degree)),
+        truncated=lambda terms: readings.values(case, _truncated(case, terms)),
+        first=first,
+        most=max(_MOST_DEGREE * (1 if plain else 2), 8 * first),
+        round_off=graetz.round_off(case, 96),
+        widest=0.3 if plain else float("inf"),  # other values can be zero
+    )
+    return with_fields(solution, case, _expansion)
+
+
+def _truncated(case: Tube, terms: int) -> list[Modes]:
+    """The user's `terms` give the dissertation's own system of so many equations."""
+    return [graetz.truncated(case, terms).coupled(case.peclet)]
+
+
+def _expansion(case: Tube) -> Expansion:
+    solve, truncated = partial(stretches.solve, case), partial(_truncated, case)
+    return expansion_of(case, solve, _FIRST_DEGREE, 2 * _MOST_DEGREE, graetz.round_off(case, 96), truncated)
+
+
+def _radiating_expansion(case: Tube) -> Expansion:
+    sums = Radiating(case).fields
+    own = partial(sums, case.terms) if case.terms else None
+    series = Series(sums, _FIRST_RADIATING, MOST_TERMS["radiating gitt"], _RADIATING_ROUND_OFF, own)
+    return Expansion(tube_patch(case, 0.0, 0.0, (False, False)), [series])

@@ -11,41 +11,75 @@ from scipy import linalg
 
 from ductref.problems.tube import Tube
 from ductref.reference.tube.modes import Modes, decay_rate
-from ductref.reference.tube.section import section, thermal_layer
+from ductref.reference.tube.section import Section, section, thermal_layer
 from ductref.results.fields import Array
 
-_HELD = 1e16  # a Biot number that holds the wall at the ambient, to round-off
+HELD = 1e16  # a Biot number that holds the wall at the ambient, to round-off
+CONVECTIVE = 1e10  # beyond this Pe, A/Pe² is lost in round-off
 _SHORTEST = 1e-200  # a mode's length, where round-off has made it negative
+
+
+@dataclass(frozen=True)
+class Waves:
+    """Solutions exp(−rate X) of the transformed equations: the columns of each array."""
+
+    rates: Array
+    vectors: Array  # of the eigenfunctions' coefficients
+    slopes: Array  # −√area θ_X/Pe at the section's points
 
 
 @dataclass(frozen=True)
 class Transform:
     """The eigenfunctions are scaled so that the radial operator is the identity."""
 
+    radius: Section
     lengths: Array  # 1/(4μ²), longest first
-    shapes: Array  # A = shapes.T @ shapes
+    values: Array  # (the section's points, eigenfunctions)
     inlet: Array
     readings: Array  # each eigenfunction's bulk, flux and drive, as in Modes
+    shift: float  # the equations are those of θ exp(shift X): an insulated wall's need it to be definite
+
+    @property
+    def shapes(self) -> Array:
+        """A = shapes.T @ shapes"""
+        return np.sqrt(self.radius.area)[:, None] * self.values
+
+    def waves(self, peclet: float) -> tuple[Waves, Waves]:
+        """Those that decay downstream, and upstream. Their lengths 1/rate solve a symmetric eigenproblem."""
+        count, shapes = len(self.lengths), self.shapes
+        if peclet >= CONVECTIVE:
+            rates = 1 / np.maximum(self.lengths, _SHORTEST) + self.shift
+            return Waves(rates, np.eye(count), 0 * shapes), Waves(rates[:0], np.eye(count, 0), shapes[:, :0])
+        turn, root = np.linalg.qr(shapes / peclet)
+        lengths, vectors = linalg.eigh(np.block([[np.diag(self.lengths), root.T], [root, 0 * root]]))
+        slopes = turn @ vectors[count:] + self.shift / peclet * shapes @ vectors[:count]
+        down, up = (
+            Waves(
+                sign / np.maximum(sign * lengths[own], _SHORTEST) + self.shift,
+                vectors[:count, own],
+                slopes[:, own],
+            )
+            for sign, own in ((1, slice(count, None)), (-1, slice(count)))
+        )
+        return down, up
 
     def coupled(self, peclet: float) -> Modes:
-        """Solutions exp(−X/ℓ) make a symmetric eigenproblem for ℓ; half of them decay downstream."""
-        lengths, vectors, count = self.lengths, np.eye(len(self.lengths)), len(self.lengths)
-        if peclet < 1e10:  # beyond it, A/Pe² is lost in round-off
-            root = np.asarray(np.linalg.qr(self.shapes, mode="r")) / peclet
-            lengths, vectors = linalg.eigh(np.block([[np.diag(lengths), root.T], [root, 0 * root]]))
-            lengths, vectors = lengths[count:], vectors[:count, count:]
-        amplitudes = np.linalg.solve(vectors, self.inlet)
-        return Modes(1 / np.maximum(lengths, _SHORTEST), *(self.readings @ vectors * amplitudes))
+        waves = self.waves(peclet)[0]
+        return self._modes(waves.rates, waves.vectors * np.linalg.solve(waves.vectors, self.inlet))
 
     def uncoupled(self, peclet: float) -> Modes:
         """With only the diagonal of A (equations 4.9)."""
         axial = (self.shapes**2).sum(axis=0) / self.lengths / peclet / peclet
-        return Modes(decay_rate(1 / self.lengths, axial), *(self.readings * self.inlet))
+        return self._modes(decay_rate(1 / self.lengths, axial), np.diag(self.inlet))
+
+    def _modes(self, rates: Array, vectors: Array) -> Modes:
+        bulk, flux, drive = self.readings @ vectors
+        return Modes(rates, bulk, flux, drive, self.radius.across(self.values @ vectors))
 
 
 def truncated(case: Tube, terms: int) -> Transform:
     """The first eigenfunctions, each of them accurate."""
-    return _transform(case, 2 * terms + 48, 100.0, terms)
+    return transform(case, section(case, 2 * terms + 48, 100.0), case.biot, terms)
 
 
 def complete(case: Tube, degree: int) -> Transform:
@@ -53,29 +87,34 @@ def complete(case: Tube, degree: int) -> Transform:
 
     The last ones are not Graetz's, but together they stand for the whole tail of the series.
     """
-    return _transform(case, degree, thermal_layer(case), None)
+    return transform(case, section(case, degree, thermal_layer(case)), case.biot)
 
 
 def round_off(case: Tube, degree: int) -> float:
     """Relative. A wall that is nearly insulated, or nearly held, spreads the eigenvalues."""
-    return 1e-13 * degree**2 + (1e-12 / case.biot + 1e-14 * case.biot**0.5 if case.biot < _HELD else 0.0)
+    return 1e-13 * degree**2 + (1e-12 / case.biot + 1e-14 * case.biot**0.5 if case.biot < HELD else 0.0)
 
 
-def _transform(case: Tube, degree: int, layer: float, terms: int | None) -> Transform:
-    radius = section(case, degree, layer)
+def transform(case: Tube, radius: Section, biot: float, terms: int | None = None) -> Transform:
     # The unknowns are the wall's value and the other points' excess over it.
-    values, stiffness = (
-        np.eye(degree + 1),
-        4 * linalg.block_diag(min(case.biot, _HELD), radius.stiffness[1:, 1:]),
-    )
+    values = np.eye(len(radius.area))
     values[:, 0] = 1
-    if case.biot < _HELD:
-        inlet = np.eye(degree + 1)[0]
-        readings = np.array([radius.bulk @ values, case.biot * inlet, radius.bulk * (1 - inlet)])
+    stiffness = linalg.block_diag(min(biot, HELD), radius.stiffness[1:, 1:]) / case.half_width**2
+    if biot < HELD:
+        inlet = np.eye(len(values))[0]
+        readings = np.array([radius.bulk @ values, biot * inlet, radius.bulk * (1 - inlet)])
     else:
-        values, stiffness, inlet = values[:, 1:], stiffness[1:, 1:], np.ones(degree)
+        values, stiffness, inlet = values[:, 1:], stiffness[1:, 1:], np.ones(len(values) - 1)
         readings = np.array([radius.bulk, -radius.stiffness[0], radius.bulk])[:, 1:]
-    lengths, functions = linalg.eigh(values.T * (radius.area * radius.velocity) @ values, stiffness)
+    shift, axial = 0.0 if biot else -(min(1.0, case.peclet / 2) ** 2), case.axial_conduction
+
+    def mass(extra: float) -> Array:
+        return values.T * (radius.area * (radius.velocity + extra)) @ values
+
+    if shift:
+        stiffness = stiffness - shift * mass(shift * axial)
+    lengths, functions = linalg.eigh(mass(2 * shift * axial), stiffness)
     lengths, functions = lengths[::-1][:terms], functions[:, ::-1][:, :terms]
-    shapes = np.sqrt(radius.area)[:, None] * values @ functions
-    return Transform(lengths, shapes, functions.T @ (stiffness @ inlet), readings @ functions)
+    return Transform(
+        radius, lengths, values @ functions, functions.T @ (stiffness @ inlet), readings @ functions, shift
+    )

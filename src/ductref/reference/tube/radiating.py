@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from ductref.problems.tube import LEAST_BULK, Tube
-from ductref.reference.tube import modes
+from ductref.reference.series_fields import Function, product
 from ductref.reference.tube.axial import Axis
 from ductref.reference.tube.radiating_system import System
-from ductref.reference.tube.section import lagrange, section, thermal_layer
+from ductref.reference.tube.section import interpolating, lagrange, section, thermal_layer
 from ductref.results.fields import Array
 
 _STEEPEST = 2.0  # the most that ln θ_b may fall over one piece
@@ -41,8 +41,36 @@ class Radiating:
         x = np.array(case.stations)
         bulk, flux, incident = system.axis.at(np.stack(read, axis=-1), x).T
         bulk = np.where((x <= self._reach) & (bulk >= LEAST_BULK), bulk, np.nan)
-        radiative = 2 * case.radiative_conduction * case.wall_marshak * incident
-        return modes.quantities(bulk, 2 * flux / bulk, radiative / bulk if case.wall_emissivity else 0 * x)
+        radiated = case.radiative_conduction * case.wall_marshak * incident
+        convective, radiative = (heat / case.half_width / bulk for heat in (flux, radiated))
+        return {
+            "bulk_temperature": bulk,
+            "nu_convective": convective,
+            "nu_radiative": radiative if case.wall_emissivity else 0 * x,
+            "nu_local": convective + radiative,
+            "wall_temperature": 0 * x,
+            "wall_flux": -convective * bulk,
+        }
+
+    def fields(self, terms: int) -> dict[str, Function]:
+        system, fields = self._solved(terms, max(3, terms.bit_length()))
+        axis, excess = system.axis, self._case.excess
+        stages, across = interpolating(axis.points), system.radius.across(np.eye(terms + 1))
+
+        def function(values: Array, level: float, scale: float) -> Function:
+            def at(x: Array, zeta: Array) -> Array:
+                piece = np.searchsorted(axis.breaks[1:-1], x.real.ravel())
+                weights = stages((x.ravel() - axis.breaks[piece]) / axis.widths[piece])
+                along = np.einsum("xs,xsr->rx", weights, values[piece])
+                return level + scale * product(along, across(zeta.ravel()), x)
+
+            return at
+
+        return {
+            "temperature": function(fields[:, :, 0], 0, 1),
+            "temperature_over_wall": function(fields[:, :, 0], 1, excess),
+            "incident_radiation": function(fields[:, :, 1], 1, excess),
+        }
 
     def _solved(self, terms: int, stages: int) -> tuple[System, Array]:
         system = System(self._case, Axis(self._breaks, stages), section(self._case, terms, self._layer))

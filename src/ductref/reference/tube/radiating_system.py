@@ -23,8 +23,8 @@ class System:
     def __init__(self, case: Tube, axis: Axis, radius: Section) -> None:
         self.case, self.axis, self.radius = case, axis, radius
         self.shape = (*axis.x.shape, 2, len(radius.area))
-        self._radial = 4 * radius.stiffness / radius.area[:, None]
-        self._wall_loss = 4 * case.wall_marshak / radius.area[0]
+        self._radial = radius.stiffness / radius.area[:, None] / case.half_width**2
+        self._wall_loss = case.wall_marshak / radius.area[0] / case.half_width**2
 
     def solve(self, fields: Array) -> Array:
         """A factorisation is kept while it shrinks the change quickly."""
@@ -67,7 +67,8 @@ class System:
     def wall_flux(self, fields: Array) -> Array:
         """−θ_ζ(1), from the balance of the wall's own point, which converges faster than a derivative."""
         theta, g = fields[:, :, 0], fields[:, :, 1]
-        return self.case.absorption * self.radius.area[0] * g[..., 0] / 4 - theta @ self.radius.stiffness[0]
+        absorbed = self.case.absorption * self.radius.area[0] * g[..., 0]
+        return absorbed * self.case.half_width**2 - theta @ self.radius.stiffness[0]
 
     def _factorised(self, fields: Array) -> Callable[[Array], Array]:
         """A piece meets the one before through that one's last stage only, so they fall one by one."""

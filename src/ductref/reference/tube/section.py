@@ -1,30 +1,40 @@
-"""The tube's radius under a finite Legendre transform, in a coordinate stretched toward the wall.
+"""The radius, or the half gap, under a finite Legendre transform, in a coordinate stretched toward the wall.
 
 A function is a polynomial of that coordinate, held as its values at Radau's points, where the
 transform's integrals are taken. The first point is on the wall.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from numpy.polynomial import legendre
 from scipy.interpolate import BarycentricInterpolator
 from scipy.special import roots_jacobi
 
 from ductref.problems.tube import Tube
 from ductref.results.fields import Array
 
+_ON_CHANGE = 1e-12  # relative: a station as near as this lies on the change
+
 
 @dataclass(frozen=True)
 class Section:
     points: Array  # in the stretched coordinate, from 0 to 1
-    area: Array  # ∫ f ζ dζ = area @ f
+    layer: float
+    area: Array  # ∫ f ζ dζ = area @ f; between plates, here and below, without the ζ
     velocity: Array
+    bulk: Array  # the bulk mean of f is bulk @ f
+    dissipation: Array  # |∇U|^(n+1)
     stiffness: Array  # ∫ f′ g′ ζ dζ = f @ stiffness @ g
 
-    @property
-    def bulk(self) -> Array:
-        return 2 * self.area * self.velocity
+    def across(self, values: Array) -> Callable[[Array], Array]:
+        """The functions of (points, functions), as a table of (functions, places) at any ζ."""
+        weights = cache(lambda: interpolating(self.points))
+        stretch = math.log1p(1 / self.layer)
+        return lambda zeta: (weights()(np.log1p((1 - zeta) / self.layer) / stretch) @ values).T
 
 
 def radau(count: int) -> tuple[Array, Array]:
@@ -38,21 +48,45 @@ def lagrange(points: Array) -> BarycentricInterpolator:
     return BarycentricInterpolator(points, np.eye(len(points)), rng=0)
 
 
+def interpolating(points: Array) -> Callable[[Array], Array]:
+    """As `lagrange`, for places that may be complex."""
+    inverse = np.linalg.inv(legendre.legvander(2 * points - 1, len(points) - 1))
+    return lambda places: legendre.legvander(2 * places - 1, len(points) - 1) @ inverse
+
+
 def section(case: Tube, degree: int, layer: float) -> Section:
-    """`layer` is the thinnest one to resolve at the wall, in radii."""
+    """`layer` is the thinnest one to resolve at the wall, in radii or half gaps."""
     points, weights = radau(degree + 1)
     stretch = math.log1p(1 / layer)
     depth = layer * np.expm1(stretch * points)
-    spread = stretch * (depth + layer)
+    spread, girth = stretch * (depth + layer), 1 - depth * case.round
     slopes = lagrange(points).derivative(points)
-    stiffness = slopes.T * (weights * (1 - depth) / spread) @ slopes
-    n = case.flow_index
-    velocity = (1 + 3 * n) / (1 + n) * -np.expm1((1 + 1 / n) * np.log1p(-depth))
-    area = weights * (1 - depth) * spread
-    return Section(points, area, np.ones_like(depth) if case.velocity == "slug" else velocity, stiffness)
+    stiffness = slopes.T * (weights * girth / spread) @ slopes
+    area, n = weights * girth * spread, case.flow_index
+    peak, power = (1 + (2 + case.round) * n) / (1 + n), (1 + 1 / n) * np.log1p(-depth)
+    velocity = peak * -np.expm1(power)
+    dissipation = (peak * (1 + 1 / n) / case.half_width) ** (n + 1) * np.exp(power)
+    if case.velocity == "slug":
+        velocity, dissipation = np.ones_like(depth), np.zeros_like(depth)
+    return Section(points, layer, area, velocity, (1 + case.round) * area * velocity, dissipation, stiffness)
+
+
+def changes(case: Tube) -> list[float]:
+    """The X at which the wall's condition changes."""
+    return [0.0, *[case.heated_length] * math.isfinite(case.heated_length)]
+
+
+def clearance(case: Tube) -> float:
+    """How near to a change the nearest station is, or the next change."""
+    distances = np.abs(np.subtract.outer([*case.stations, *changes(case)], changes(case)))
+    return float(distances[distances > _ON_CHANGE * changes(case)[-1]].min(initial=np.inf))
+
+
+def on_change(x: Array, change: float) -> np.ndarray:
+    return np.abs(x - change) <= _ON_CHANGE * change
 
 
 def thermal_layer(case: Tube) -> float:
-    """At the first station: the heated layer, or the distance from the inlet if that is less."""
-    first = min(case.stations)
+    """At the station nearest to a change: the heated layer, or the distance from it if that is less."""
+    first = clearance(case)
     return min(5 * math.sqrt(first), 4 * first * case.peclet, 1.0)
