@@ -37,6 +37,15 @@ class Chart:
         power = min(1, math.pi / angle) if sides[0] != sides[1] else 1
         return cls(-math.log(CUT_ERROR / 20) / power, angle, 1, (False, "outer" in heated), sides)
 
+    @classmethod
+    def of_rectangle(cls, case: Duct) -> "Chart":
+        bottom, right, top, left = map(case.heats, case.wall_names)
+        return cls(case.aspect_ratio or 1.0, 1.0, 0, (bottom, top), (left, right))
+
+    @classmethod
+    def of(cls, case: Duct) -> "Chart":
+        return cls.of_sector(case) if case.shape == "annular-sector" else cls.of_rectangle(case)
+
     @property
     def end_scales(self) -> tuple[float, float]:
         return math.exp(-self.growth * self.length), 1.0
@@ -60,18 +69,23 @@ class Chart:
         return 4 * self.area / self.perimeter()
 
     def velocity(self, x: Array, y: Array, terms: int) -> Array:
-        """On the grid of x and y. The transform is across the shorter side; the rest is in closed form."""
+        """On the grid of x and y."""
+        along, across = self.velocity_factors(x, y, terms)
+        return along.T @ across
+
+    def velocity_factors(self, x: Array, y: Array, terms: int) -> tuple[Array, Array]:
+        """Each term's, at x and y. The transform is across the shorter side; the rest is a closed form."""
         if self.length <= self.width:
             axis = Axis(self.length, (True, True))
             waves = axis.waves(terms)[:, None]
             profiles = np.expm1(-waves * y) * np.expm1(waves * (y - self.width))
             profiles /= waves**2 * (1 + np.exp(-waves * self.width))
-            return axis.at(x, terms).T * axis.moments(terms, 2 * self.growth) @ profiles
+            return axis.at(x, terms) * axis.moments(terms, 2 * self.growth)[:, None], profiles
         half = Axis(self.width / 2, (True, False))
         waves, depth = half.waves(terms)[:, None], self.length - x
         fade = fading(waves * x) * np.expm1(-2 * waves * depth) / np.expm1(-2 * waves * self.length)
         profiles = _forced(waves, depth) - _forced(waves, self.length) * fade
-        return profiles.T * half.moments(terms) @ half.at(y, terms)
+        return profiles * half.moments(terms)[:, None], half.at(y, terms)
 
     def friction(self, terms: int) -> float:
         """fRe, from the integral of that series."""
@@ -92,4 +106,5 @@ class Chart:
 
 def _forced(waves: Array, depth: Array | float) -> Array:
     """(r² − r^μ)/(μ² − 4) at r = exp(−depth), in a form that holds at μ = 2 too."""
-    return depth * np.exp(-np.minimum(waves, 2) * depth) * exprel(-np.abs(waves - 2) * depth) / (waves + 2)
+    apart = np.maximum(np.abs(waves - 2), 1e-30)
+    return np.exp(-np.minimum(waves, 2) * depth) * -np.expm1(-apart * depth) / (apart * (waves + 2))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import optimize
 
 from ductref.problems.duct import Duct
 from ductref.reference.series import Inexact
@@ -22,12 +22,6 @@ class Decay:
 
     rates: Array
     shares: Array
-
-    @classmethod
-    def of_matrices(cls, stiffness: Array, capacity: Array, inlet: Array) -> "Decay":
-        """By Ritz's method. `capacity` and `inlet` are bulk means: of products of functions, and of each."""
-        times, shapes = linalg.eigh(capacity, stiffness)
-        return cls.of_times(times, (inlet @ shapes) ** 2 / times)
 
     @classmethod
     def of_times(cls, times: Array, shares: Array) -> "Decay":

@@ -1,49 +1,50 @@
 """Engines `exact` and `gitt`: which series a shape has."""
 
+from collections.abc import Callable
+
 from ductref.problems.duct import Duct
-from ductref.problems.duct_series import has_one_coordinate
-from ductref.reference.duct_series import classical, graetz
+from ductref.problems.duct_series import has_one_coordinate, is_equilateral
+from ductref.reference.duct_series import chart_fields, eccentric, ellipse, graetz, rectangle, triangle
 from ductref.reference.duct_series.chart import CUT_ERROR, Chart
-from ductref.reference.duct_series.parts import assemble, cheap_series, closed
-from ductref.reference.duct_series.ritz import triangle_entry
+from ductref.reference.duct_series.parts import assemble, cheap_series
 from ductref.reference.duct_series.transform import heat_transfer
 from ductref.reference.series import Inexact
-from ductref.reference.series_fields import with_fields
+from ductref.reference.series_fields import Expansion, with_fields
 from ductref.results.result import Solution
 
 _NO_FORM = "no closed form or classical series gives this for this shape and heating"
 
 
 def exact(case: Duct) -> Solution:
-    if case.shape == "annular-sector" and not case.is_plates:
-        return assemble(case, [_sector_friction(case)], f"{_NO_FORM}: use engine 'gitt'")
-    solution = assemble(case, _exact_parts(case), _NO_FORM)
-    return with_fields(solution, case, graetz.expansion) if has_one_coordinate(case) else solution
+    if has_one_coordinate(case):
+        return _solution(case, [graetz.solve(case)], graetz.expansion)
+    if case.shape == "annular-sector":
+        hint = ": use engine 'gitt'"
+        return _solution(case, [_sector_friction(case)], chart_fields.velocity_expansion, hint)
+    if case.shape == "rectangle" or case.sides == 4:
+        chart = Chart.of_rectangle(case)
+        single = rectangle.single_series(
+            case, chart.length, heated_all_round=all(map(case.heats, case.wall_names))
+        )
+        return _solution(
+            case, [single, heat_transfer(case, chart, single.quantities)], chart_fields.expansion
+        )
+    shape = triangle if is_equilateral(case) else ellipse if case.shape == "ellipse" else eccentric
+    return _solution(case, shape.parts(case), shape.expansion)
 
 
 def gitt(case: Duct) -> Solution:
     """Alves, Pelegrini, Ramos and Maia's conformal map and integral transform, for an annular sector."""
     if case.is_plates:
         return exact(case)
-    return assemble(case, [_sector_friction(case), heat_transfer(case, Chart.of_sector(case))], _NO_FORM)
+    parts = [_sector_friction(case), heat_transfer(case, Chart.of_sector(case))]
+    return _solution(case, parts, chart_fields.expansion)
 
 
-def _exact_parts(case: Duct) -> list[Solution]:
-    heated = case.heated_among(case.wall_names)
-    if has_one_coordinate(case):
-        return [graetz.solve(case)]
-    if case.shape == "annulus":
-        return [classical.eccentric_annulus(case)]
-    if case.shape == "ellipse" and case.aspect_ratio:
-        return classical.ellipse(case, case.aspect_ratio)
-    if case.shape == "rectangle" or case.sides == 4:
-        bottom, right, top, left = (wall in heated for wall in case.wall_names)
-        chart = Chart(case.aspect_ratio or 1.0, 1.0, 0, (bottom, top), (left, right))
-        single = classical.rectangle(case, chart.length, heated_all_round=heated == case.wall_names)
-        return [single, heat_transfer(case, chart, without=single.quantities)]
-    if heated != case.wall_names:  # of the equilateral triangle
-        return [closed(fRe=40 / 3)]
-    return [closed(fRe=40 / 3, nu_H1=28 / 9, nu_H2=308 / 163), triangle_entry(case)]
+def _solution(
+    case: Duct, parts: list[Solution], expand: Callable[[Duct], Expansion], hint: str = ""
+) -> Solution:
+    return with_fields(assemble(case, parts, _NO_FORM + hint), case, expand)
 
 
 def _sector_friction(case: Duct) -> Solution:

@@ -1,7 +1,7 @@
 """The integral transform of the energy equation on a chart: H θ_Z = θ_xx + θ_yy, H = (u/u_m) × Jacobian."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,7 +35,7 @@ class Transform:
     copies: int  # of this part in the chart
 
     @classmethod
-    def of(cls, chart: Chart, counts: tuple[int, int], velocity_terms: int) -> "Transform":
+    def of(cls, chart: Chart, counts: tuple[int, int]) -> "Transform":
         """`counts` include the kernels that vanish by symmetry."""
         axes, rules, kept, copies = [], [], [], 1
         lengths, helds = (chart.length, chart.width), (chart.heated_ends, chart.heated_sides)
@@ -46,7 +46,7 @@ class Transform:
             copies *= folds
         (x, along), (y, across) = rules
         jacobian = np.exp(2 * chart.growth * (x - chart.length))
-        flow = chart.velocity(x, y, velocity_terms) * np.outer(along * jacobian, across)
+        flow = chart.velocity(x, y, 256 + 8 * min(counts)) * np.outer(along * jacobian, across)
         flow /= flow.sum()
         inlet = axes[0].at(x, kept[0]) @ flow @ axes[1].at(y, kept[1]).T
         first, second = (_level(axis) for axis in axes)
@@ -54,33 +54,51 @@ class Transform:
         return cls(axes[0], axes[1], inlet, cosines, copies)
 
     @property
+    def one(self) -> Array:
+        return np.outer(self.x.moments(len(self.inlet)), self.y.moments(self.inlet.shape[1]))
+
+    @property
     def rates(self) -> Array:
         return self.x.waves(len(self.inlet))[:, None] ** 2 + self.y.waves(self.inlet.shape[1]) ** 2
 
 
-def heat_transfer(case: Duct, chart: Chart, without: Collection[str] = ()) -> Solution:
+@dataclass(frozen=True)
+class Truncations:
     """Left to itself, the series takes more terms along the longer side."""
+
+    stretches: tuple[float, float]
+    first: int
+    most: int
+    round_off: float
+
+    @classmethod
+    def of(cls, case: Duct, chart: Chart) -> "Truncations":
+        unit, sides = min(chart.length, chart.width, 2), (chart.length, chart.width)
+        along, across = (
+            min(side / unit, 64 * folds) for side, folds in zip(sides, _folds(chart), strict=True)
+        )
+        kept = np.divide((along, across), _folds(chart))
+        most = 4 * int(min(_MOST_ALONG / kept.max(), math.sqrt(_MOST_PRODUCTS / kept.prod())) / 4)
+        first = 8 if case.stations and min(case.stations) < 1e-3 else 4
+        return cls((along, across), first, most, CUT_ERROR + 1e-13 * max(sides) / unit)
+
+    def counts(self, terms: int) -> tuple[int, int]:
+        return math.ceil(terms * self.stretches[0]), math.ceil(terms * self.stretches[1])
+
+
+def heat_transfer(case: Duct, chart: Chart, without: Collection[str] = ()) -> Solution:
     if (case.terms or 0) > MOST_TERMS:
         raise InputError(f"terms = {case.terms}: a double series takes {MOST_TERMS} each way at most")
-    unit = min(chart.length, chart.width, 2)
-    stretches = [
-        min(side / unit, 64 * folds)
-        for side, folds in zip((chart.length, chart.width), _folds(chart), strict=True)
-    ]
-    kept = np.divide(stretches, _folds(chart))
-    most = 4 * int(min(_MOST_ALONG / kept.max(), math.sqrt(_MOST_PRODUCTS / kept.prod())) / 4)
+    plan = Truncations.of(case, chart)
 
     def wanted(found: dict[str, Inexact]) -> dict[str, Inexact]:
         return {name: value for name, value in found.items() if name not in without}
 
     def evaluate(terms: int) -> dict[str, Inexact]:
-        counts = (math.ceil(terms * stretches[0]), math.ceil(terms * stretches[1]))
-        return wanted(_values(case, chart, counts, plain_inlet=False))
+        return wanted(_values(case, chart, plan.counts(terms), plain_inlet=False))
 
-    first = 8 if case.stations and min(case.stations) < 1e-3 else 4
-    round_off = CUT_ERROR + 1e-13 * max(chart.length, chart.width) / unit
     return costly_series(
-        case, evaluate, first, most, round_off, lambda n: wanted(as_published(case, chart, n))
+        case, evaluate, plan.first, plan.most, plan.round_off, lambda n: wanted(as_published(case, chart, n))
     )
 
 
@@ -90,8 +108,8 @@ def as_published(case: Duct, chart: Chart, terms: int) -> dict[str, Inexact]:
 
 
 def _values(case: Duct, chart: Chart, counts: tuple[int, int], *, plain_inlet: bool) -> dict[str, Inexact]:
-    transform = Transform.of(chart, counts, velocity_terms=256 + 8 * min(counts))
-    return _flux_heating(chart, transform) | _decay(case, chart, transform, plain_inlet=plain_inlet)
+    transform = Transform.of(chart, counts)
+    return flux_heating(chart, transform) | _decay(case, chart, transform, plain_inlet=plain_inlet)
 
 
 def _folds(chart: Chart) -> tuple[int, int]:
@@ -104,12 +122,22 @@ def _level(axis: Axis) -> Axis:
     return Axis(axis.length, (False, False))
 
 
-def _flux_heating(chart: Chart, transform: Transform) -> dict[str, Inexact]:
-    """Under a unit of heat into the part, T_w − T_b is the Green's function between the source and itself."""
+def heated_walls(chart: Chart, transform: Transform) -> tuple[Axis, Axis, WallHeat]:
+    """The part's level kernels, and a unit of heat that enters it evenly."""
     perimeter = chart.heated_perimeter / transform.copies
     x, y = _level(transform.x), _level(transform.y)
     ends, sides = np.multiply(transform.x.held, chart.end_scales), np.array(transform.y.held)
-    wall = WallHeat(tuple(ends / perimeter), tuple(sides / perimeter), lambda n: x.moments(n, chart.growth))
+    return (
+        x,
+        y,
+        WallHeat(tuple(ends / perimeter), tuple(sides / perimeter), lambda n: x.moments(n, chart.growth)),
+    )
+
+
+def flux_heating(chart: Chart, transform: Transform) -> dict[str, Inexact]:
+    """Under a unit of heat into the part, T_w − T_b is the Green's function between the source and itself."""
+    perimeter = chart.heated_perimeter / transform.copies
+    x, y, wall = heated_walls(chart, transform)
     direct = wall_to_wall(x, y, (wall, wall))
     h2 = direct.value + through_fluid(x, y, (wall, wall), (transform.cosines, transform.cosines))
     h1 = np.sum(transform.inlet**2 / transform.rates)
@@ -117,8 +145,8 @@ def _flux_heating(chart: Chart, transform: Transform) -> dict[str, Inexact]:
     return {"nu_H1": Inexact.of(scale / h1), "nu_H2": Inexact.of(scale / h2, scale * direct.error / h2**2)}
 
 
-def _decay(case: Duct, chart: Chart, transform: Transform, *, plain_inlet: bool) -> dict[str, Inexact]:
-    """The paper transforms the inlet's θ = 1 as it stands. Weighted by the flow, it converges faster."""
+def energy_equation(chart: Chart, transform: Transform) -> tuple[Callable[[Array], Array], Array]:
+    """capacity(v′) + v = 0, where v is θ's coefficients times `root`: (capacity, root)."""
     x, y, (rows, columns) = transform.x, transform.y, transform.inlet.shape
     # A product of two kernels sees only the first cosines of H, and midpoints integrate those exactly.
     cells = [next_fast_len(count, real=True) for count in transform.cosines.shape]
@@ -130,7 +158,13 @@ def _decay(case: Duct, chart: Chart, transform: Transform, *, plain_inlet: bool)
         field = x.to_cells(y.to_cells(vector / root, cells[1], 1), cells[0], 0)
         return y.from_cells(x.from_cells(density * field, rows, 0), columns, 1) / root
 
-    start = root * np.outer(x.moments(rows), y.moments(columns)) if plain_inlet else None
+    return capacity, root
+
+
+def _decay(case: Duct, chart: Chart, transform: Transform, *, plain_inlet: bool) -> dict[str, Inexact]:
+    """The paper transforms the inlet's θ = 1 as it stands. Weighted by the flow, it converges faster."""
+    capacity, root = energy_equation(chart, transform)
+    start = root * transform.one if plain_inlet else None
     share = chart.heated_perimeter / chart.perimeter()
     sums = (decay.values(case, share) for decay in decays(capacity, transform.inlet / root, start))
     values, steps = next(sums), 16

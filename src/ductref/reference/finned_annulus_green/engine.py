@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 
 from ductref.problems.finned_annulus import FinnedAnnulus
 from ductref.reference.finned_annulus_green.equations import equations, flow, isothermal, uniform_flux
+from ductref.reference.finned_annulus_green.fields import expansion
 from ductref.reference.finned_annulus_green.sector import Sector
 from ductref.reference.series import Inexact, sum_series
+from ductref.reference.series_fields import with_fields
 from ductref.results.result import Quantity, Solution
 
 _MOST_INTERVALS = 1024
@@ -16,7 +17,7 @@ _POLE = "at a pole: the wall and bulk temperatures are equal, within the uncerta
 
 
 def solve(case: FinnedAnnulus) -> Solution:
-    sector = Sector.of(case)
+    sector = Sector.of(case, 64 if case.tolerance >= 1e-5 else 256)
     solution = sum_series(
         partial(_evaluate, case, sector),
         case.tolerance,
@@ -25,13 +26,14 @@ def solve(case: FinnedAnnulus) -> Solution:
         most=_MOST_INTERVALS,
         round_off=1e-10 * max(1, sector.length / sector.width),
         derive=partial(_quantities, case),
+        wants=case.wants,
     )
     intervals = solution.diagnostics["terms"]
-    return replace(
-        solution,
+    solution = solution.but(
         diagnostics={"intervals": intervals, "terms": sector.velocity.terms},
         notes=() if solution.converged else (f"The tolerance was not reached with {intervals} intervals.",),
     )
+    return with_fields(solution, case, expansion)
 
 
 def _evaluate(case: FinnedAnnulus, sector: Sector, intervals: int) -> dict[str, Inexact]:

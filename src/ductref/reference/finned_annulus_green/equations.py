@@ -23,6 +23,7 @@ from ductref.results.fields import Array
 class Equation:
     """An integral equation on a line of intervals, ready for any source."""
 
+    line: Line
     ramps: Array  # (sines, intervals)
     factor: tuple[Array, bool]
     outer: Array  # the integral along the outer tube of what each ramp spreads
@@ -44,7 +45,7 @@ def equations(case: FinnedAnnulus, sector: Sector, intervals: int) -> tuple[Equa
         # The rises add up to zero, so a constant changes nothing but keeps the matrix definite.
         matrix = kernel(axis, sector.width, line, line) + 1
         ramps = line.ramps(axis, sector.velocity.terms)
-        velocity = Equation(ramps, linalg.cho_factor(matrix), np.zeros(0))
+        velocity = Equation(line, ramps, linalg.cho_factor(matrix), np.zeros(0))
 
     conducting = sector.tip > 0 and math.isfinite(case.fin_conductance)
     if not (conducting or sector.gap):
@@ -58,7 +59,14 @@ def equations(case: FinnedAnnulus, sector: Sector, intervals: int) -> tuple[Equa
         matrix[on_fin, on_fin] -= (
             min(case.fin_conductance, 1e100) / 2 * np.expm1(-widths) / (radii * widths**2)
         )
-    return velocity, Equation(line.ramps(series.axis, series.terms), linalg.cho_factor(matrix), outer)
+    return velocity, Equation(line, line.ramps(series.axis, series.terms), linalg.cho_factor(matrix), outer)
+
+
+def velocity_rises(sector: Sector, equation: Equation) -> Array:
+    waves, source = sector.velocity.waves, sector.velocity.axis.moments(sector.velocity.terms, 2)
+    rises = equation.rises(source / waves * np.tanh(waves * sector.width))
+    level = linalg.cho_solve(equation.factor, np.ones_like(rises))
+    return rises - level * rises.sum() / level.sum()
 
 
 def flow(sector: Sector, equation: Equation | None) -> tuple[Array, float]:
@@ -68,9 +76,7 @@ def flow(sector: Sector, equation: Equation | None) -> tuple[Array, float]:
     bare, tanh = source / waves**2, np.tanh(waves * sector.width)  # `bare` is the annulus without fins
     on_line = np.zeros(series.terms)
     if equation:
-        rises = equation.rises(bare * waves * tanh)
-        level = linalg.cho_solve(equation.factor, np.ones_like(rises))
-        on_line = equation.ramps[: series.terms] @ (rises - level * rises.sum() / level.sum())
+        on_line = equation.ramps[: series.terms] @ velocity_rises(sector, equation)
     velocity = series.table.T @ (bare[:, None] + (on_line - bare)[:, None] * sector.velocity_spread)
     return velocity, float(source @ (bare * sector.width + (on_line - bare) * tanh / waves))
 
@@ -93,8 +99,10 @@ def isothermal(case: FinnedAnnulus, sector: Sector, equation: Equation | None, s
     return case.radius_ratio * float((1 + ratio) * sector.width * bulk - ratio * outer)
 
 
-def uniform_flux(case: FinnedAnnulus, sector: Sector, velocity: Array, share: Array) -> Inexact:
-    """T_f − T_b: the Neumann Green's function between the heat, and a mean over the finned wall."""
+def flux_sources(
+    case: FinnedAnnulus, sector: Sector, share: Array
+) -> tuple[tuple[WallHeat, WallHeat], Array, Array]:
+    """The walls' heat and a mean over the finned wall; the series of the sink, and of the flow's share."""
     radial, angular = sector.flux
     x, y = radial.axis, angular.axis
     inner, tip = case.radius_ratio, math.log1p(case.fin_length / case.radius_ratio)
@@ -112,8 +120,15 @@ def uniform_flux(case: FinnedAnnulus, sector: Sector, velocity: Array, share: Ar
     heat = inner * sector.width * (1 + case.outer_heat_ratio) + case.generation * area
     carried = radial.table @ share @ angular.table.T
     generated = case.generation * np.outer(x.moments(radial.terms, 2), y.moments(angular.terms))
+    return walls, heat * carried - generated, carried
+
+
+def uniform_flux(case: FinnedAnnulus, sector: Sector, velocity: Array, share: Array) -> Inexact:
+    """T_f − T_b: the Neumann Green's function between the heat, and a mean over the finned wall."""
+    x, y = (series.axis for series in sector.flux)
+    walls, sink, carried = flux_sources(case, sector, share)
     direct = wall_to_wall(x, y, walls)
-    rest = through_fluid(x, y, walls, (heat * carried - generated, carried))
+    rest = through_fluid(x, y, walls, (sink, carried))
     # |∇u|² = ∇²(u²/2) + u, and the flow carries the second part away: dissipation adds −C u²/2.
     warming = case.dissipation / 2 * np.sum(share * velocity**2)
     return Inexact.of(direct.value + rest + warming, direct.error + 1e-12 * abs(rest))

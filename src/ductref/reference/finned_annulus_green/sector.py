@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ductref.problems.finned_annulus import FinnedAnnulus
-from ductref.reference.fourier.axes import Axis, fading, gauss_for
+from ductref.reference.fourier.axes import Axis, gauss_for
 from ductref.results.fields import Array
 
 _MOST_TERMS = 2048
@@ -48,14 +48,15 @@ class Sector:
     isothermal_spread: Array
 
     @classmethod
-    def of(cls, case: FinnedAnnulus) -> "Sector":
+    def of(cls, case: FinnedAnnulus, across: int, most: int = _MOST_TERMS) -> "Sector":
+        """With so many terms `across` the shorter side, and `most` along the radius."""
         length, width = -math.log(case.radius_ratio), math.pi / case.fins
         tip = math.log1p(case.fin_length / case.radius_ratio)
         if not _NEGLIGIBLE < case.fin_height < 1 - _NEGLIGIBLE:
             tip = length * round(case.fin_height)
-        across, unit = 64 if case.tolerance >= 1e-5 else 256, min(length, width, 1)
-        radial = min(max(math.ceil(across * length / unit), 4 * across), _MOST_TERMS)
-        angular = min(math.ceil(across * width / unit), _MOST_TERMS // 2)
+        unit = min(length, width, 1)
+        radial = min(max(math.ceil(across * length / unit), 4 * across), most)
+        angular = min(math.ceil(across * width / unit), most // 2)
         (x, along), (y, around) = gauss_for(length, radial, unit), gauss_for(width, angular, unit)
 
         def pair(held: bool) -> tuple[Series, Series]:
@@ -65,7 +66,7 @@ class Sector:
         sines = Axis(length, (True, True))
         areas = np.outer(along * np.exp(2 * (x - length)), around)
         velocity, isothermal = Series(sines, sines.at(x, radial)), pair(True)
-        spreads = (_spread(series, y, width) for series in (velocity, isothermal[0]))
+        spreads = (series.axis.spread(radial, y, width) for series in (velocity, isothermal[0]))
         return cls(length, width, tip, areas, velocity, isothermal, pair(False), *spreads)
 
     def halved(self) -> "Sector":
@@ -82,8 +83,3 @@ class Sector:
     @property
     def gap(self) -> float:
         return self.length - self.tip
-
-
-def _spread(series: Series, y: Array, width: float) -> Array:
-    waves = series.waves[:, None]
-    return (fading(waves * y) + fading(waves * (2 * width - y))) / (1 + fading(2 * waves * width))

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, special
 
+from ductref.reference.series_fields import Function, product
 from ductref.results.fields import Array
 
 
@@ -30,6 +31,11 @@ class Axis:
         values *= self.norms(count)[:, None]
         return values
 
+    def spread(self, count: int, y: Array, width: float) -> Array:
+        """cosh α(width − y)/cosh α width: how each function on y = 0 reaches toward a level wall."""
+        waves = self.waves(count)[:, None]
+        return (fading(waves * y) + fading(waves * (2 * width - y))) / (1 + fading(2 * waves * width))
+
     def moments(self, count: int, growth: float = 0.0, upto: float | None = None) -> Array:
         """The integrals of each function times exp(growth (x − length)), from 0 to `upto` or the end."""
         end = self.length if upto is None else upto
@@ -51,6 +57,19 @@ class Axis:
     @property
     def _kind(self) -> int:
         return 2 if self.held[0] == self.held[1] else 4
+
+
+def double_series(x: Axis, y: Axis, coefficients: Array) -> Function:
+    """The field of (…, functions of x, functions of y)."""
+    rows, columns = coefficients.shape[-2:]
+
+    def function(a: Array, b: Array) -> Array:
+        first, second = x.at(a.ravel(), rows), y.at(b.ravel(), columns)
+        if rows < columns:
+            return product(first, coefficients @ second, a)
+        return product(np.swapaxes(coefficients, -1, -2) @ first, second, a)
+
+    return function
 
 
 def fading(depth: Array) -> Array:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ductref.reference.fourier.axes import Axis
+from ductref.reference.fourier.axes import Axis, double_series, fading
 from ductref.reference.series import Inexact
+from ductref.reference.series_fields import Function, product
 from ductref.results.fields import Array
 
 _WALL_TERMS = 2**16
@@ -36,10 +37,42 @@ class WallHeat:
 def through_fluid(x: Axis, y: Axis, walls: tuple[WallHeat, WallHeat], sinks: tuple[Array, Array]) -> float:
     """The terms of ⟨wall₁ − sink₁, G (wall₂ − sink₂)⟩ that hold a sink, given as a double cosine series."""
     shape = sinks[0].shape
-    rates = x.waves(shape[0])[:, None] ** 2 + y.waves(shape[1]) ** 2
-    rates[0, 0] = np.inf  # each set is in balance, so the constant drops out
+    rates = _rates(x, y, shape)
     first, second = (wall.coefficients(x, y, shape) for wall in walls)
     return float(np.sum((sinks[0] * sinks[1] - first * sinks[1] - second * sinks[0]) / rates))
+
+
+def temperature(x: Axis, y: Axis, wall: WallHeat, sink: Array, carried: Array, terms: int) -> Function:
+    """G (wall − sink) less its bulk mean, whose weight has the series `carried`.
+
+    The wall's part is a closed form but for the sides' profile, of which it takes so many `terms`.
+    """
+    rates, length, width = _rates(x, y, sink.shape), x.length, y.length
+    bulk = np.sum((wall.coefficients(x, y, sink.shape) - sink) * carried / rates)
+    of_sink, waves = double_series(x, y, sink / rates), x.waves(terms)[1:, None]
+    _, near, far = wall.along(x, terms)
+
+    def from_end(depth: Array, span: float) -> Array:
+        return (span - depth) ** 2 / (2 * span) - span / 6
+
+    def from_side(depth: Array) -> Array:
+        waving = (fading(waves * depth) + fading(waves * (2 * width - depth))) / waves
+        return np.vstack([from_end(depth, width), waving / -np.expm1(-2 * waves * width)])
+
+    def function(a: Array, b: Array) -> Array:
+        sides = near[:, None] * from_side(b.ravel())
+        if far.any():
+            sides += far[:, None] * from_side(width - b.ravel())
+        ends = wall.ends[0] * from_end(a, length) + wall.ends[1] * from_end(length - a, length)
+        return product(x.at(a.ravel(), terms), sides, a) + ends - of_sink(a, b) - bulk
+
+    return function
+
+
+def _rates(x: Axis, y: Axis, shape: tuple[int, ...]) -> Array:
+    rates = x.waves(shape[0])[:, None] ** 2 + y.waves(shape[1]) ** 2
+    rates[0, 0] = np.inf  # each set of sources is in balance, so the constant drops out
+    return rates
 
 
 def wall_to_wall(x: Axis, y: Axis, walls: tuple[WallHeat, WallHeat]) -> Inexact:

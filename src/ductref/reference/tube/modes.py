@@ -27,7 +27,7 @@ class Modes:
     insulated: bool = False
 
     def sums(self, x: Array) -> tuple[Array, Array, Array]:
-        """The readings, and the sums of their terms' sizes, over a factor that takes any underflow; and it."""
+        """The readings and the sizes of their terms, both over a factor that may underflow; and it."""
         parts, found = np.array([self.bulk, self.flux, self.drive]), np.zeros((7, len(x)))
         both = np.vstack([parts, np.abs(parts)])
         for k, place in enumerate(x if len(self.rates) else ()):

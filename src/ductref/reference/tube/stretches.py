@@ -29,7 +29,7 @@ class Condition:
 
 
 class Stretch:
-    """A steady solution, and the waves that decay away from each end, as functions at the section's points."""
+    """A steady solution, and the waves that decay away from each end, at the section's points."""
 
     def __init__(self, case: Tube, radius: Section, wall: Condition, start: float, end: float) -> None:
         self.radius, self.wall, self.held = radius, wall, wall.biot >= HELD
