@@ -51,7 +51,7 @@ def trial(task):
 
 
 def figures(records, kind):
-    """How many there are, the shares unjudged, judged by their own engine and within, the worst, the median."""
+    """The count; the shares unjudged, judged by their own engine, and within; the worst; the median."""
     entries = [entry for record in records for entry in record[kind]]
     ratios = [ratio for _, ratio, _ in entries if ratio is not None]
     if not ratios:
@@ -62,7 +62,17 @@ def figures(records, kind):
 
 
 def print_table(title, groups, kind):
-    heads = ["cases", "no result", "short of tolerance", kind, "unjudged", "by itself", "within", "worst", "median"]
+    heads = [
+        "cases",
+        "no result",
+        "short of tolerance",
+        kind,
+        "unjudged",
+        "by itself",
+        "within",
+        "worst",
+        "median",
+    ]
     print(f"\n| {title} | {' | '.join(heads)} |\n{'|---' * (len(heads) + 1)}|")
     for label, records in groups.items():
         if found := figures(records, kind):

@@ -1,7 +1,7 @@
 """A result's values, profiles and fields against its truths.
 
 An entry is judged by the first truth whose own uncertainty is under a fifth of the one on trial, or that it
-misses even so. Its ratio is its error over its uncertainty. Later truths are solved only while they are needed.
+misses even so. Its ratio is its error over its uncertainty. Later truths are solved only if needed.
 """
 
 from collections.abc import Mapping
@@ -44,7 +44,9 @@ def judged(result, truths, rng):
             break
     found = {"values": [], "points": []}
     for key in sorted(known):
-        for ratio, same in zip(ratios[key][claimed[key]].tolist(), itself[key][claimed[key]].tolist(), strict=True):
+        for ratio, same in zip(
+            ratios[key][claimed[key]].tolist(), itself[key][claimed[key]].tolist(), strict=True
+        ):
             kind = "values" if key[0] == "value" else "points"
             found[kind].append([key[1], None if np.isnan(ratio) else ratio, same])
     return found

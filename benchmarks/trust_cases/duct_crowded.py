@@ -33,7 +33,11 @@ def draw_shape(rng):
         {"shape": "polygon", "vertices": lobes(nearly_equal(rng.randint(2, 4)), small(0.05, 0.4), 0.3)},
         {"shape": "polygon", "vertices": [[0, 0], [1, 0], [1, height * (1 + skew)], [0, height]]},
         {"shape": "polygon", "vertices": ring, "holes": [[[0.8 * x + skew, 0.8 * y] for x, y in ring]]},
-        {"shape": "annulus", "radius_ratio": round(1 - small(1e-3, 0.05), 6), "eccentricity": small(1e-7, 1e-3)},
+        {
+            "shape": "annulus",
+            "radius_ratio": round(1 - small(1e-3, 0.05), 6),
+            "eccentricity": small(1e-7, 1e-3),
+        },
         {"shape": "annulus", "radius_ratio": spread(rng, 0.98, 0.998), "eccentricity": small(3e-6, 3e-5)},
         {"shape": "rectangle", "aspect_ratio": small(1e-4, 0.1)},
         {"shape": "annular-sector", "radius_ratio": round(1 - small(1e-4, 0.1), 6), "angle": small(30, 360)},
@@ -45,4 +49,6 @@ def draw_shape(rng):
 
 def draw(rng):
     case, engine = draw_shape(rng), rng.choice(["fv", "fe"])
-    return case | {"tolerance": tolerance(rng, 1e-4 if engine == "fv" or "stations" in case else 1e-6)}, engine
+    return case | {
+        "tolerance": tolerance(rng, 1e-4 if engine == "fv" or "stations" in case else 1e-6)
+    }, engine

@@ -31,7 +31,7 @@ class Cluster:
     gaps: Array  # of its neighbours, up to the window
     gap_errors: Array
     shapes: Array  # its own, and those of the neighbours within the window
-    amplitude: float
+    amplitudes: Array
     residual: float
 
 
@@ -85,7 +85,7 @@ def _cluster(modes: Modes, gaps: Array, sizes: Array, round_off: float) -> Clust
         np.minimum(gaps, _WINDOW)[1:],
         (errors * near)[1:],
         shapes,
-        float(modes.amplitudes[0]),
+        modes.amplitudes[: len(shapes)],
         float(sizes[0] + round_off),
     )
 
@@ -106,17 +106,21 @@ class Crowding:
 
         A neighbour whose gap may yet close can mix with the slowest mode in any proportion.
         """
-        slowest, neighbours = cluster.shapes[0] / cluster.amplitude, cluster.shapes[1:]
+        slowest, neighbours = cluster.shapes[0] / cluster.amplitudes[0], cluster.shapes[1:]
         gaps = np.maximum(cluster.gaps, 1e-300)
-        closing = np.max(self.gaps[-3:], axis=0) - cluster.gaps
+        steps = np.abs(np.diff([self.gaps[0], self.gaps[0], *self.gaps][-3:], axis=0))
+        closing = np.maximum(0.3 * steps[0], 2.5 * steps[1])
         mixing = np.clip(closing / gaps - 0.5, 0, 1) + np.minimum(3 * cluster.residual / gaps, 1)
         mixing = np.minimum(mixing, 1)
         # A positive shape's bulk value is at least the reciprocal of its peak, wherever it lives.
         peaks = np.abs(cluster.shapes * one).max(axis=1)
-        scales = mixing[: len(neighbours)] * np.maximum(2 / abs(cluster.amplitude), peaks[1:])
+        scales = mixing[: len(neighbours)] * np.maximum(2 / abs(cluster.amplitudes[0]), peaks[1:])
         # If the last neighbour may mix, so may those beyond it.
         unseen = max(mixing[-1] * (len(neighbours) == _NEIGHBOURS), 3 * cluster.residual / _WINDOW)
-        return slowest, scales[:, None] * neighbours, float(2 * unseen * peaks.max() ** 2)
+        # A neighbour with a bulk value of its own takes that from the slowest mode.
+        taken = min(1.0, float(np.max(scales * np.abs(cluster.amplitudes[1:]), initial=0.0)))
+        mixed = np.vstack([taken * slowest, scales[:, None] * neighbours])
+        return slowest, mixed, float(2 * unseen * peaks.max() ** 2)
 
     def overtaking(self, gaps: Estimate) -> tuple[float, float]:
         """How far the slowest rate falls as neighbours pass it in the limit, and the bar on that."""
