@@ -59,7 +59,7 @@ def values(case: Tube, stretches: Sequence[Modes]) -> dict[str, Inexact]:
 
 def quantities(case: Tube, found: Mapping[str, Inexact]) -> dict[str, Quantity]:
     n, plain = case.flow_index, is_plain(case)
-    friction = 2 * ((1 + case.round + 1 / n) / case.half_width) ** n if case.velocity != "slug" else math.nan
+    friction = 2 * ((2 + case.round + 1 / n) / case.half_width) ** n if case.velocity != "slug" else math.nan
     friction_bar, nothing = 1e-14 * friction, np.full(len(case.stations), np.nan)
     known = {"fRe": Inexact.of(friction, friction_bar), "nu_mean": Inexact.of(nothing), **found}
     named = {}
