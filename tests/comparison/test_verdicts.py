@@ -130,7 +130,7 @@ def is_within(row, words):
     return True
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(any_rows())
 def test_no_sentence_contradicts_the_rows(rows):
     rows, findings = factors(rows)

@@ -9,6 +9,7 @@ import pytest
 import ductref
 from ductref import InputError
 from ductref.comparison.claims.table import parameter_columns, table_claims
+from ductref.inputs.sweeps import expand
 from ductref.inputs.tables.layout import read_table
 from ductref.problems.registry import case_model
 from ductref.report.comparison.sheet import write_rows
@@ -115,6 +116,8 @@ def test_what_is_unclear_is_refused(text, message, saved):
 
 def test_a_store_has_walls_keys(cli, tmp_path):
     campaign = CIRCLE | {"stations": [0.5, 1], "sweep": {"walls": {"wall": {"flux": [1, 2]}}}}
+    for case in expand(campaign).cases:  # which spares the run a cluster
+        ductref.solve(case.to_dict(), "exact", store=tmp_path / "store")
     ductref.run(campaign, tmp_path / "store", engine="exact")
     data = ductref.open_store(tmp_path / "store")
     assert data.bulk_temperature.sel({"walls.wall.flux": 2}).values == pytest.approx([5, 9], rel=1e-3)

@@ -72,6 +72,10 @@ FORMS = {
     "trailing delimiters": CLEAN.replace("\n", ",\n"),
     "an index column": ",radius_ratio,fins,fRe,nu_flux\n0,0.5,8,19.44,9.742\n1,0.2,32,16.63,11.05\n",
     "a total": CLEAN + "Total,40,36.07,20.792\n",
+    "LaTeX on one line": r"\begin{tabular}{*{4}{c}}\hline "
+    + CLEAN.replace(",", " & ").replace("\n", r" \\ ")
+    + r"\end{tabular}",
+    "a title like LaTeX or Tecplot": "Shah & London, \\\\server\nvariables = 2\n" + CLEAN,
     "fractions": CLEAN.replace("0.5", "1/2"),
     "stacked blocks": "# radius_ratio fins fRe\n0.5 8 19.44\n\n\n# fins nu_flux radius_ratio\n8 9.742 0.5\n"
     "# fRe converged\nradius_ratio fins fRe nu_flux\n0.2 32 16.63 11.05\n",
@@ -154,6 +158,11 @@ def test_what_is_no_number_fails_alone(bad, text, saved):
     table = layout.read_table(saved(text.format(bad)), QUANTITIES, PARAMETERS)
     failed, sound = read_entries(table, QUANTITIES, PARAMETERS)[0]
     assert bad in failed.failure and (sound.printed.value, sound.failure) == (19.4, None)
+
+
+def test_fortrans_stars_may_run_into_their_neighbours(saved):
+    values, _ = read(saved("fins fRe nu_flux\n8 19.4******\n9************\n"))
+    assert [str(value[2]) for value in values] == ["19.4", "nan", "nan", "nan"]
 
 
 def test_a_label_keeps_its_hash_and_loses_its_remark(saved):
@@ -267,6 +276,8 @@ def test_one_sheet_of_several_must_be_chosen(saved):
         ("# fins fRe\n8 19.4\n\n# m nu_flux\n8 9.7\n", "row 4 seems to head another table"),
         ("fins,fRe\n8,19.4\nm,Po\n8,77.6\n", "row 3 seems to head another table"),
         ("fins fRe\n8 19.4\n# radius_ratio = 0.2\n8 16.6\n", "row 3 sets radius_ratio between rows"),
+        ("# fins fRe\n8 19.4\n# nu_flux\n8 9.7\n", "row 3 names a quantity between rows"),
+        ("fins,fRe\n8,19.4\nfins = 9,\n,16.6\n", "row 3 sets fins between rows"),
         ("m,fRe\n8,19.4\n32,16.6\n", "only the column 'm', which gives no parameter, tells rows 2 and 3"),
         ("radius_ratio (%),fRe\n50,19.4\n", "looks like the parameter radius_ratio"),
         ("VARIABLES = fins fRe\nZONE I=3 F=POINT\n8 19.4\n", "declares 3 points"),

@@ -58,7 +58,9 @@ def read_body(name: str, words: Vocabulary, first: Header, below: Iterable[Row],
             between.append((number, cells))
             continue
         if between:
-            if new := _next_header(name, words, header, between, len(cells), bool(rows), layout):
+            if new := _next_header(
+                name, words, header, between, (rows[-1][1] if rows else [], cells), layout
+            ):
                 header, rows, width = new, Grid(), _width(name, new)
                 body.blocks.append((header, rows))
             body.skipped += _unused(between, header)
@@ -88,7 +90,7 @@ def _unused(between: Grid, header: Header) -> list[int]:
 
 def _is_words(name: str, number: int, cells: list[str], header: Header, words: Vocabulary) -> bool:
     """Whether a row is a header, units, a subtitle or a footnote."""
-    if len(cells) < header.width and not any(cells[1:]) and not is_number(cells[0]):
+    if (len(cells) < header.width or "=" in cells[0]) and not any(cells[1:]) and not is_number(cells[0]):
         parts = re.findall(r"[^\s,;|]+", cells[0][:1000])
         if sum(map(is_number, parts)) > max(1, len(parts) / 2):
             raise InputError(f"{name}, row {number}: its cells are not separated as those of the header are")
@@ -101,34 +103,32 @@ def _is_words(name: str, number: int, cells: list[str], header: Header, words: V
 
 
 def _next_header(
-    name: str, words: Vocabulary, old: Header, between: Grid, width: int, begun: bool, layout: str
+    name: str, words: Vocabulary, old: Header, between: Grid, around: tuple[list[str], list[str]], layout: str
 ) -> Header | None:
-    """The header, among rows of words, of the numbers that follow. What could misfile them is refused."""
-    doubt = None
+    """The header, among rows of words, of the numbers that follow. What could misfile them is refused.
+
+    `around` holds the rows of numbers before and after the words.
+    """
+    (before, after), doubt = around, None
+    numeric = all(is_reading(before[k]) for k in old.known if k < len(before))
     for number, cells in reversed(between[-_MOST_BETWEEN:]):
         comment = bool(COMMENT.match(cells[0]))
-        new = words.header(number, uncommented(cells, width), comment)
-        for key, value in split_settings(" ".join(new.written).strip())[1] if begun else ():
-            setting = words.parameters.find(key)
-            if (
-                setting
-                and is_number(value)
-                and not new.holders
-                and words.columns([key])[0] not in old.columns
-            ):
-                raise InputError(f"{name}, row {number} sets {setting} between rows: make that a column")
+        new = words.header(number, uncommented(cells, 0 if old.written[0] else len(after)), comment)
         if new.columns[: new.width] == old.columns[: old.width]:
-            return None
-        if not (new.width == width or (new.width > 1 and not comment and layout != " ")):
+            break
+        if before and not (new.holders and new.width == len(after)):
+            _refuse_subtitle(name, words, new, old, after)
+        delimited = not comment and layout != " "  # so it is no prose
+        if not (new.width == len(after) or (new.width > 1 and delimited)):
             continue
         familiar = [k in new.known or column in old.columns for k, column in enumerate(new.columns) if column]
-        if new.holders and (all(familiar) or len(new.known) > 1 or (not comment and layout != " ")):
+        if new.holders and (all(familiar) or len(new.known) > 1 or delimited):
             return new
         kept = [k for k in new.known if k < old.width and new.columns[k] == old.columns[k]]
         renamed = any(k in old.holders and k not in kept for k in new.holders)
-        filled = not comment and layout != " " and not any(map(is_gap, new.written[: old.width]))
+        filled = delimited and numeric and not any(map(is_gap, new.written[: old.width]))
         units = all(cell[:1] in "[(" for cell in new.written)
-        if begun and not doubt and not units and (renamed or (not new.holders and (kept or filled))):
+        if before and not doubt and not units and (renamed or (not new.holders and (kept or filled))):
             doubt = new
     if doubt and doubt.width > 1:
         raise InputError(
@@ -137,6 +137,20 @@ def _next_header(
             "map them with --column THEIRS=OURS, or remove that table"
         )
     return None
+
+
+def _refuse_subtitle(name: str, words: Vocabulary, title: Header, old: Header, after: list[str]) -> None:
+    """Such as "fins = 8" or "nu_T", which would hold for the rows below, although no column says so."""
+    given = [column for column, cell in zip(old.columns, after, strict=False) if not is_gap(cell)]
+    for key, value in split_settings(" ".join(title.written).strip())[1]:
+        if (
+            (setting := words.parameters.find(key))
+            and is_number(value)
+            and words.columns([key])[0] not in given
+        ):
+            raise InputError(f"{name}, row {title.row} sets {setting} between rows: make that a column")
+    if title.width == 1 and title.holders and title.columns[0] not in given and "quantity" not in given:
+        raise InputError(f"{name}, row {title.row} names a quantity between rows: make it a whole header")
 
 
 def _fitted(name: str, row: Row, header: Header, layout: str, body: Body) -> list[str]:
@@ -148,6 +162,9 @@ def _fitted(name: str, row: Row, header: Header, layout: str, body: Body) -> lis
             body.beside.append(number)
             return cells[:width]
         hint = "a decimal comma, or a delimiter in a cell, needs quotes"
+    elif len(cells) < width and layout in (" ", "  ") and len(stars := [c for c in cells if "**" in c]) == 1:
+        place = cells.index(stars[0])  # fields that overflow run together
+        return cells[:place] + stars * (width - len(cells)) + cells[place:]
     elif len(cells) < width and layout not in ("sheet", "\t"):
         hint = "mark a gap with -"
     else:

@@ -9,7 +9,8 @@ from ductref.inputs.tables.workbook import Grid
 
 _START = 20_000  # characters, among which a notation shows itself
 _RULES = re.compile(
-    r"\\(?:begin|end)\s*\{[^}]*\}.*|\\(?:caption|label).*|\\(?:cline|cmidrule|noalign)(?:\(\w*\))?\{[^}]*\}"
+    r"\\(?:begin|end|caption|label)\b(?:\s?\[[^\]]*\]|\s?\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*"
+    r"|\\(?:cline|cmidrule|noalign)(?:\(\w*\))?\{[^}]*\}"
     r"|\\(?:hline|(?:top|mid|bottom)rule|addlinespace|centering|end(?:first)?head|end(?:last)?foot)\b"
 )
 _SPAN = re.compile(r"\\multi(column|row)\s*\{(\d{1,3})\}\s*\{(?:[^{}]|\{[^{}]*\})*\}")
@@ -20,9 +21,9 @@ _KEY = re.compile(r'(\w+)\s*=\s*("[^"]*"|\([^)]*\)|[^\s,]+)')
 
 def rows_in_dialect(text: str, name: str) -> Grid | None:
     start = text[:_START]
-    if re.search(r"^[^\n&]*&.*\\\\|\\begin\s*\{(tabular|longtable)", start, re.MULTILINE):
+    if re.search(r"^[^\n&]*&.*\\\\\s*(\\\w+\s*)?$|\\begin\s*\{(tabular|longtable)", start, re.MULTILINE):
         return list(_latex(text))
-    if re.search(r"^[ \t]*variables\s*=", start, re.IGNORECASE | re.MULTILINE):
+    if re.search(r'^[ \t]*(variables\s*=\s*"|zone\b.*=|zone\s*$)', start, re.IGNORECASE | re.MULTILINE):
         return _tecplot(text, name)
     if labels := re.search(r'^\(labels\s+"(.*?)"\s+"(.*?)"', start, re.MULTILINE):
         return [(start.count("\n", 0, labels.start()) + 1, [*labels.groups(), "curve"]), *_fluent_xy(text)]
@@ -33,12 +34,10 @@ def rows_in_dialect(text: str, name: str) -> Grid | None:
 
 def _latex(text: str) -> Iterator[tuple[int, list[str]]]:
     held: dict[int, tuple[int, str]] = {}  # by column, a cell that spans so many more rows
-    pending = ""
+    pending, last = "", 0
     for number, line in enumerate([*text.split("\n"), "\\\\"], 1):
-        if re.match(r"\s*\\(begin|end)\s*\{", line):
-            line = ("\\\\" if "&" in pending else "") + line
-            pending = pending if "&" in pending else ""
-        line = _RULES.sub("", re.sub(r"(?<!\\)%.*", "", line))
+        line = re.sub(r"(?<!\\)%.*", "", line)
+        line = _RULES.sub("", re.sub(r"(?=\\(begin|end)\s*\{)", r"\\\\ ", line))  # these end a row too
         *rows, rest = re.split(r"\\\\(?:\[[^\]]*\])?|\\tabularnewline", line)
         for row in rows:
             cells: list[str] = []
@@ -51,7 +50,7 @@ def _latex(text: str) -> Iterator[tuple[int, list[str]]]:
                 cells += [plain] + [""] * (spans.get("column", 1) - 1)
             pending = ""
             if any(cells):
-                yield number, cells
+                yield (last := max(number, last + 1)), cells  # a line may hold several rows
         pending = f"{pending[-10_000:]}{rest} "
 
 

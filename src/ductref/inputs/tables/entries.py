@@ -176,7 +176,7 @@ def _refuse_hidden_parameters(table: Table, labels: dict[int, str], entries: Seq
         if all(is_gap(cells[k]) or is_reading(cells[k]) for _, cells in table.rows)
     }
     seen: dict[str, Entry] = {}
-    for entry in entries if numeric and not table.has_points else ():
+    for entry in entries if numeric and not table.is_points else ():
         words = [item for item in entry.labels.items() if item[0] not in numeric]
         first = seen.setdefault(repr((entry.quantity, entry.parameters, words)), entry)
         apart = [

@@ -52,7 +52,7 @@ class Vocabulary:
                 columns.append(text if "=" in text else spelling(text))
             else:
                 columns.append(spelling(name) if spelling(name) in self._all.plain else name)
-        if not has_points(columns):
+        if not has_points(columns) or any(map(self.quantities.exact, columns)):
             return columns
         stems = [spelling(split_unit(text)[0]) for text in mapped]  # a field may have any unit
         return [

@@ -43,7 +43,7 @@ def check_roughly(
     for cells in rows:
         if len(cells) <= last or cells[0][:1] in ("#", "%", "!", "/"):
             continue
-        if count := sum([cells[k].rstrip(' "')[-1:].isdigit() for k in holders]):
+        if count := sum([cells[k][-1:].isdigit() for k in holders]):
             values += count
             cases.add(tuple([_plain(cells[k]) for k in givers]))
         if values > MAX_ROWS or len(cases) > most_cases:
