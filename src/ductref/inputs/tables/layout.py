@@ -121,7 +121,7 @@ class _Reader:
         mark, header = max(headers.items(), key=lambda item: item[1].rank)
         if len(header.columns) == 1 and mark == ",":
             mark = "\t"  # a single column has no delimiter, so a comma in it is a decimal mark
-        if len(lines) > min(limits.MAX_ROWS // len(header.holders), self.most_cases or 0):
+        if len(lines) > max(PREAMBLE, min(limits.MAX_ROWS // len(header.holders), self.most_cases or 0)):
             self._check(header, (cells for number, cells in _split(lines, mark) if number > header.row))
         table = self._table(header, _split(lines, mark), mark)
         return (
