@@ -85,14 +85,16 @@ class IndexAxis:
 
     def index(self, x: Array, *, inner: bool = False) -> Array:
         """Where the stencils give `x`: from a table, and one step of Newton's."""
+        block = np.searchsorted(self.nodes[self.ends[1:-1]], x, side="right")
         index = np.interp(x, *self._table)
         found = self.stencils(index, inner=inner)
         offsets = self.nodes[found.nodes] - x
         miss, slope = (found.weights * offsets).sum(axis=0), (found.slopes * offsets).sum(axis=0)
         reach = 0.25 if inner else 1 / _STEPS
         step = np.clip(miss / np.where(slope > 0, slope, np.inf), -reach, reach)
-        block = self.block(index)
-        return np.clip(index - step, self.ends[block], self.ends[block + 1])
+        # A point just short of a seam stays on its own side, where the slope may differ.
+        last = self.ends[block + 1] - 1e-12 * (x < self.nodes[self.ends[block + 1]])
+        return np.clip(index - step, self.ends[block], last)
 
     def derivative(self, index: Array, *, inner: bool = False) -> Stencils:
         """Stencils whose weights give the derivative by the coordinate."""

@@ -28,6 +28,7 @@ class TriangleInterpolant:
     splits: int = 1
     powers: Array | None = None
     chart: Conformal | None = None  # in which the triangles fill a rectangle
+    solid: np.ndarray | None = None  # a mask of the triangles; it is not stored
 
     @cached_property
     def nodes(self) -> Indices:

@@ -11,6 +11,7 @@ from ductref.solvers.accuracy.uncertainty import Estimate, estimate
 _ROUND_OFF = 1e-10  # of the largest value, which one near zero has too
 _STALL = 0.5  # of the last order's step: a slope at a point converges by fits and starts
 _UNEVEN = 0.03  # of the last step: a point lies differently among the nodes of each mesh
+_ROUGH = 0.2
 
 
 @dataclass(frozen=True)
@@ -23,12 +24,15 @@ class Samples:
     singular: np.ndarray | None = None  # a mask of the positions that `field_tolerance` leaves out
     least: float = 0.0  # a profile whose largest magnitude is smaller is held as if it were this
     noise: Array | float = 0.0  # as in Level
+    rough: bool = False  # the error may jump from point to point, as a slope's does on triangles
 
 
 def profile_limit(levels: Sequence[Samples], sizes: Array, order: float | None) -> Estimate:
     """Point values are rougher than integrals: each takes the larger of its own and its neighbours' bars."""
     values = np.array([level.value for level in levels])
-    step = np.abs(values[-1] - values[-2]) * (_STALL if order is None else _UNEVEN)
+    step = np.abs(values[-1] - values[-2]) * (
+        _STALL if order is None else _ROUGH if levels[-1].rough else _UNEVEN
+    )
     largest = np.fmax.reduce(np.abs(values[-1]), initial=levels[-1].least)
     found = estimate(sizes, values, order, step + _ROUND_OFF * largest + levels[-1].noise)
     shared = np.isfinite(found.uncertainty) & _held(levels[-1])

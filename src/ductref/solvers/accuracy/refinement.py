@@ -73,7 +73,7 @@ def refine(
                 raise
             stop = f"no finer solution: {error}"
             break
-        levels.append(replace(level, fields=level.fields and cache(partial(_placed, level.fields))))
+        levels.append(replace(level, fields=level.fields and cache(level.fields)))
         if count >= LEAST_LEVELS:
             levels[-LEAST_LEVELS - 1] = replace(
                 levels[-LEAST_LEVELS - 1], fields=None, profiles={}
@@ -151,18 +151,6 @@ class _Spatial:
             return 0.0
         fields = field_shortfall(self.fields(), tolerance) if self._levels[-1].fields else 0.0
         return max([fields, *(profile_shortfall(*both, tolerance) for both in self._limits().values())])
-
-
-def _placed(make: Callable[[], Fields]) -> Fields:
-    """Fields whose points alone were moved, with their interpolant moved too."""
-    fields = make()
-    own = getattr(getattr(fields.interpolant, "cells", None), "points", None)
-    if own is None or getattr(fields.interpolant, "chart", None) or fields.scale != 1 or any(fields.origin):
-        return fields
-    moved = fields.points[: len(own)]
-    scale = float(np.ptp(moved) and np.ptp(moved, axis=0).max() / np.ptp(own, axis=0).max())
-    origin = moved[0] - scale * own[0]
-    return replace(replace(fields, points=(fields.points - origin) / scale).placed(origin, scale))
 
 
 def worthwhile(cells: int) -> tuple[int, ...]:

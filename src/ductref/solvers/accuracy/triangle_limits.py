@@ -13,8 +13,9 @@ from ductref.results.triangle_interpolant import TriangleInterpolant
 from ductref.solvers.accuracy.uncertainty import FIELD_ROUND_OFF, estimate
 
 _LATTICE_SAFETY = 3.0  # on a piece's terms of the highest degree
-_ORDER_SAFETY = 1.5  # on the step from the order before
+_ORDER_SAFETY = 2.0  # on the step from the order before
 _NEIGHBOURS = 0.5  # of a triangle's step, that those which touch it are taken to err by
+_AFAR = 0.01  # of the large triangles' steps: where a field is flat, its one step can vanish by accident
 _INSET = 0.01  # of the probes: on a slit, a point of the wall has two values
 
 
@@ -70,6 +71,8 @@ def order_limit(last: TriangleInterpolant, before: TriangleInterpolant, tips: Ar
     probes = last.cells.places(shares).reshape(-1, 2)
     earlier = in_batches(before.reader(list(last.values), False, 1e-2, len(probes)), probes)
     at_tip = np.isin(last.cells.points @ [1, 1j], tips @ [1, 1j])[corners].any(axis=1)
+    places = last.chart.to_plane(last.cells.points) if last.chart else last.cells.points
+    sizes = np.ptp(places[corners], axis=1).max(axis=1)
     errors = {}
     for name, nodal in last.values.items():
         now = last.polynomials(name).everywhere(shares[:, 1:])
@@ -81,5 +84,6 @@ def order_limit(last: TriangleInterpolant, before: TriangleInterpolant, tips: Ar
             np.maximum.at(around, corner, step.T)
         bar = _ORDER_SAFETY * np.maximum(step, _NEIGHBOURS * around[corners].max(axis=1).T) + at_tip * span
         floor = FIELD_ROUND_OFF * np.abs(nodal).max(axis=-1, keepdims=True)
+        floor += _AFAR * (step * sizes / sizes.max()).max(axis=-1, keepdims=True)
         errors[name] = bar + floor + last.errors.get(name, 0.0)
     return replace(last, errors=errors)

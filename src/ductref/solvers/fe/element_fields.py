@@ -78,7 +78,7 @@ class ElementFields:
             mesh.triangles,
             {name: nodal[..., : len(mesh.points)] for name, nodal in values.items()},
             mirrors=mesh.mirrors,
-            interpolant=TriangleInterpolant(cells, order, values, errors, chart=chart),
+            interpolant=TriangleInterpolant(cells, order, values, errors, chart=chart, solid=mesh.in_solid),
         )
 
 

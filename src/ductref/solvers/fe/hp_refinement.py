@@ -52,7 +52,11 @@ def refine_hp(
             raise SolverError(f"order {order} on {len(mesh.triangles):,} triangles passes the cap on memory")
         found = solve_level(ElementSection(mesh, order))
         noise = {k: np.add(found.noise.get(k, 0.0), ungraded * np.abs(x)) for k, x in found.values.items()}
-        return replace(found, noise=noise, diagnostics={"order": order, "triangles": len(mesh.triangles)})
+        return replace(
+            found,
+            noise=noise,
+            diagnostics={**found.diagnostics, "order": order, "triangles": len(mesh.triangles)},
+        )
 
     with one_thread():
         orders = range(first, HIGHEST_ORDER + 1)

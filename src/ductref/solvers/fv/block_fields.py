@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
+from ductref.meshes.duct_solid_blocks import InSolid, fluid_spans
 from ductref.meshes.orthogonal.blocks import BlockMesh
 from ductref.results.fields import Array, Fields, Indices, Noise, with_noise
 from ductref.solvers.fv.grid_nodes import cells_to_nodes
@@ -57,7 +58,11 @@ class BlockFields:
             side = grid.family.walls[name]
             edge = padded[side.end] if side.along else padded[:, side.end]
             edge[1 + wall.first : 1 + wall.first + len(wall.cells)] = field[wall.unknowns]
-        nodal = cells_to_nodes(grid.x, grid.y, padded)
+        conductivity = None
+        if isinstance(grid.family, InSolid):
+            conductivity = np.full(grid.shape, grid.family.conductivity)
+            conductivity[fluid_spans(grid)] = 1.0
+        nodal = cells_to_nodes(grid.x, grid.y, padded, conductivity)
         for name in zero_on:
             nodal[grid.walls[name]] = 0.0
         return nodal

@@ -5,16 +5,18 @@ import numpy as np
 from ductref.results.fields import Array
 
 
-def cells_to_nodes(x: Array, y: Array, padded: Array) -> Array:
+def cells_to_nodes(x: Array, y: Array, padded: Array, conductivity: Array | None = None) -> Array:
     """Interpolate linearly. `padded` is the cells' values inside a frame of the boundary faces' values.
 
-    The frame's corners are not read.
+    The frame's corners are not read. Where the cells' `conductivity` jumps, the flux is kept, not the slope.
     """
     padded = padded.copy()
     for i, inner_i in ((0, 1), (-1, -2)):
         for j, inner_j in ((0, 1), (-1, -2)):
             padded[i, j] = padded[i, inner_j] + padded[inner_i, j] - padded[inner_i, inner_j]
+    k = np.ones(padded.shape) if conductivity is None else np.pad(conductivity, 1, mode="edge")
     for axis in (x, y):
-        widths = np.concatenate([[0], np.diff(axis), [0]])[:, None]
-        padded = ((padded[:-1] * widths[1:] + padded[1:] * widths[:-1]) / (widths[:-1] + widths[1:])).T
+        resistance = np.concatenate([[0], np.diff(axis), [0]])[:, None] / k
+        before, after = resistance[:-1], resistance[1:]
+        padded, k = ((padded[:-1] * after + padded[1:] * before) / (before + after)).T, (k[:-1] + k[1:]).T
     return padded.ravel()

@@ -22,7 +22,9 @@ def lattice_fields(
     parents, n = lattice.parents, round(np.sqrt(len(lattice.pattern)))
     powers = np.ones(len(parents.points)) if lattice.powers is None else lattice.powers
     degree = next(degree for degree in (4, 3, 2, 1) if n % degree == 0)
-    found = TriangleInterpolant(curved(parents), degree, dict(named), errors := {}, n // degree, powers)
+    found = TriangleInterpolant(
+        curved(parents), degree, dict(named), errors := {}, n // degree, powers, solid=parents.in_solid
+    )
     for name, nodal in with_noise(named, noise, lambda field: field).items():
         errors[name] = nodal[..., found.pieces].max(axis=-1)
     singular = boxes_around(parents.points[powers > _SINGULAR_POWER], parents.hydraulic_diameter())

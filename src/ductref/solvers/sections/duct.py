@@ -5,6 +5,7 @@ One equation serves every fluid and wall: U θ_Z = ∇²θ + sources, with lengt
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ductref.solvers.sections.decay_series import DecaySeries
 from ductref.solvers.sections.developed import POLE, flux_heating
 from ductref.solvers.sections.flow import Flow, duct_flow
 from ductref.solvers.sections.graetz import Graetz
+from ductref.solvers.sections.profiles import WallProfiles
 from ductref.solvers.sections.readings import Readings
 from ductref.solvers.sections.section import Section
 from ductref.solvers.sections.wall_entry import entry_quantities, read_entry
@@ -31,7 +33,8 @@ _NO_FRICTION = "slug flow has no friction"
 class DuctPhysics:
     """For the meshes of one solve, in their order. What was not asked for is not solved."""
 
-    def __init__(self, case: Duct) -> None:
+    def __init__(self, case: Duct, mesh: DuctMesh | None = None) -> None:
+        self._profiles = WallProfiles(case, mesh)
         self._case, asked = case, set(case.asked)
         enters = not asked.isdisjoint(("bulk_temperature", "nu_local", "nu_mean", "entry_length"))
         stations = np.array(case.stations if enters and not case.walls else ())
@@ -65,7 +68,7 @@ class DuctPhysics:
         if self._walls:
             del conduction, flow, shared  # and their factors
             read_entry(case, section, capacity, diameter, source, found)
-        return found.level()
+        return found.level(partial(self._profiles, diameter))
 
     def _read_developed(
         self, conduction: Conduction, flow: Flow, diameter: float, source: Array, into: Readings

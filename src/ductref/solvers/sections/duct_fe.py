@@ -18,7 +18,8 @@ ELONGATION = 1.0
 
 
 def solve(case: Duct) -> Solution:
-    mesh, physics = duct_mesh(case, ELONGATION), DuctPhysics(case)
+    mesh = duct_mesh(case, ELONGATION)
+    physics = DuctPhysics(case, mesh)
     with one_thread():
         base, unresolved = with_still_places(case, mesh.by_role(case))
 

@@ -15,9 +15,8 @@ from ductref.solvers.sections.duct import DuctPhysics, in_place, with_notes
 
 
 def solve(case: Duct) -> Solution:
-    physics = DuctPhysics(case)
     if case.has_blocks:
-        blocks = duct_blocks(case)
+        blocks, physics = duct_blocks(case), DuctPhysics(case)
         return refine(
             lambda m: physics.level(BlockSection(blocks.mesh(m))),
             case.goal,
@@ -26,7 +25,7 @@ def solve(case: Duct) -> Solution:
         )
 
     mesh = duct_mesh(case, LATTICE_ELONGATION)
-    base = mesh.by_role(case)
+    base, physics = mesh.by_role(case), DuctPhysics(case, mesh)
     family = LatticeFamily(base, duct_corners(case, base))
     if len(family.base.points) * MULTIPLIERS[LEAST_LEVELS - 1] ** 2 > refinement.MAX_CELLS:
         raise InputError(

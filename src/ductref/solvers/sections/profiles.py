@@ -48,6 +48,7 @@ class WallProfiles:
         kinds = {kind: name for kind, name in _SOURCES.items() if name in fields.values}
         found = sample(_for_walls(fields), points, list(kinds.values()), gradient=True, slack=1e-3)
         singular = fields.in_singular(folded(points, fields.mirrors, fields.pitch)[0][:, None])
+        rough = isinstance(fields.interpolant, TriangleInterpolant)
         ends = np.cumsum([len(each.distance) for each in self._marks.values()])
         for kind, name in kinds.items():
             value, error, gradient = found[name]
@@ -62,7 +63,7 @@ class WallProfiles:
                 if self._has(wall, kind):
                     own = slice(end - len(distance), end)
                     profiles[f"{wall}_{kind}"] = Samples(
-                        "distance", fields.scale * distance, value[own], singular[own], largest, noise
+                        "distance", fields.scale * distance, value[own], singular[own], largest, noise, rough
                     )
         return profiles
 
@@ -76,6 +77,6 @@ def _for_walls(fields: Fields) -> Fields:
     """A grid's values on a wall err unlike those inside, and a solid's slopes are not the fluid's."""
     own = fields.interpolant
     if isinstance(own, TriangleInterpolant):
-        fluid = own.values["velocity"][own.nodes].any(axis=1)
+        fluid = None if own.solid is None else ~own.solid
         return replace(fields, interpolant=replace(own, cells=replace(own.cells, only=fluid)))
     return replace(fields, interpolant=replace(GridInterpolant.of(fields), inner=True))
