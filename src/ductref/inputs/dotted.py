@@ -14,7 +14,7 @@ from ductref.problems.registry import PROBLEMS, case_model
 @cache
 def leaves(model: type[Case]) -> dict[str, Mapping[str, Any]]:
     """For each parameter that is a table of named entries, the keys that an entry declares."""
-    found = {}
+    found: dict[str, Mapping[str, Any]] = {}
     for name, parameter in model.model_fields.items():
         for kind in (parameter.annotation, *get_args(parameter.annotation)):
             entry = get_args(kind)[1] if get_origin(kind) is dict else None

@@ -179,7 +179,9 @@ def _write(store: Store, summary: Summary, fingerprint: str) -> None:
     }
     new, old = (store.root / f"{PARTIAL}{uuid.uuid4().hex[:12]}" for _ in range(2))
     try:
-        arrays = {_folder(name): (values, axes, {}) for name, (axes, values) in summary.arrays.items()}
+        arrays: dict[str, Any] = {
+            _folder(name): (values, axes, {}) for name, (axes, values) in summary.arrays.items()
+        }
         for key, data in ugrid.group(attributes, arrays).items():
             (new / key).parent.mkdir(parents=True, exist_ok=True)
             write_bytes(new / key, data)

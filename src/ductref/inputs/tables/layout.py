@@ -19,7 +19,6 @@ from ductref.inputs.tables.header import (
     Header,
     Vocabulary,
     find_header,
-    has_points,
     numbered_header,
 )
 from ductref.inputs.tables.limits import MAX_BYTES, MAX_ROWS, PREAMBLE
@@ -41,10 +40,6 @@ class Table:
     notes: tuple[str, ...] = ()
     commented: tuple[int, ...] = ()  # rows that look like values, but for a comment's mark
     is_points: bool = False  # it has coordinates, and no quantity
-
-    @property
-    def has_points(self) -> bool:
-        return has_points(self.columns)
 
     def error(self, row: int, cause: object) -> InputError:
         return InputError(f"{self.name}, row {row}: {cause}")
