@@ -84,6 +84,14 @@ class Shape:
         pairs = itertools.pairwise(self.stretches)
         return [a.end for a, b in pairs if not math.isclose(a.last, b.first, rel_tol=_SAME)]
 
+    @property
+    def kinks(self) -> list[tuple[float, float, float]]:
+        """x, the thickness and the rise of its slope, wherever it does not step. An end cap is a mirror."""
+        slopes = [s.slope for s in self.stretches]
+        rises = (b - a for a, b in itertools.pairwise([-slopes[0], *slopes, -slopes[-1]]))
+        thicknesses, steps = [self.stretches[0].first, *(s.last for s in self.stretches)], self.steps
+        return [kink for kink in zip(self.breaks, thicknesses, rises, strict=True) if kink[0] not in steps]
+
     def flow(self, x: float) -> float:
         """The share of the circulating mass that passes x."""
         return min(x / self.evaporator_end, 1.0, (self.length - x) / (self.length - self.condenser_start))

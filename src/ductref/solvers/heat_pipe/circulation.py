@@ -24,15 +24,16 @@ class Circulation:
         surface = darcy_flow(device, mesh)
         limit = capillary_limit(device, surface, limiting, multiplier, self._guess)
         self._guess, power, vapour = limit.power, limit.power, limit.vapour
+        doubt = limit.noise / power if power else 0.0
         if device.case.power is not None:
-            power = device.case.power
+            power, doubt = device.case.power, surface.round_off
             vapour = working.around(power, surface, multiplier).best(power)
         return Level(
             cells=max(int(mesh.inside.sum()), limiting.cells, working.cells),
             values={"capillary_limit": limit.power},
             noise={"capillary_limit": limit.noise},
             profiles={
-                name: Samples("x", stations, np.interp(stations, surface.x, pressure))
+                name: _profile(surface.x, pressure, stations, doubt)
                 for name, pressure in _pressures(device, surface, power, vapour).items()
             },
             diagnostics={
@@ -43,6 +44,14 @@ class Circulation:
                 "profile_vapour_model": working.name,
             },
         )
+
+
+def _profile(x: Array, pressure: Array, stations: Array, doubt: float) -> Samples:
+    """`doubt` is relative. The chords between close samples err by an eighth of the second difference."""
+    chords = np.interp(stations, x[1:-1], np.abs(np.diff(pressure, 2))) / 4
+    return Samples(
+        "x", stations, np.interp(stations, x, pressure), noise=chords + 2 * doubt * np.ptp(pressure)
+    )
 
 
 def _pressures(device: Device, surface: Surface, power: float, vapour: Array) -> dict[str, Array]:

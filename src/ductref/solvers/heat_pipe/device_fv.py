@@ -12,13 +12,14 @@ from ductref.meshes.heat_pipe import wick_layer
 from ductref.problems.heat_pipe.case import HeatPipe
 from ductref.problems.heat_pipe.device import Device, least_limit
 from ductref.results.result import Solution
-from ductref.solvers.accuracy.refinement import MULTIPLIERS, Level, Samples, refine
+from ductref.solvers.accuracy.refinement import MULTIPLIERS, Level, refine
 from ductref.solvers.accuracy.uncertainty import Estimate, propagate
 from ductref.solvers.flow.newton import MAX_CELLS, refine_flow
 from ductref.solvers.heat_pipe.capillary import capillary_limit
 from ductref.solvers.heat_pipe.circulation import Circulation
 from ductref.solvers.heat_pipe.correlations import correlated_limits
 from ductref.solvers.heat_pipe.device_notes import SCOPE, notes_on
+from ductref.solvers.heat_pipe.temperatures import at_slight_kinks, field, in_kelvin, outer_wall
 from ductref.solvers.heat_pipe.vapour_models import NavierStokes, OneDimensional, Vapour, axial_reynolds
 from ductref.solvers.heat_pipe.wick import conduction, darcy_flow
 
@@ -75,7 +76,7 @@ def _with_best_vapour(device: Device) -> Solution:
 
 def _refined(device: Device, circulation: Circulation | None, multipliers: Sequence[int]) -> Solution:
     case, shape = device.case, device.shape
-    solid = wick_layer(shape, case.wall_thickness)
+    solid = wick_layer(shape, case.wall_thickness, for_fields=case.field_tolerance is not None)
     # Between the breaks, at which the liquid's pressure can have two values.
     stations = np.unique([0, *solid.blocks.axes[0].nodes(8)[1::2], shape.length])
 
@@ -93,18 +94,20 @@ def _refined(device: Device, circulation: Circulation | None, multipliers: Seque
         )
         if (power := level.diagnostics.get("profile_power", case.power)) is None:
             return level
-        temperature = case.temperature + power * heating.rise
-        wall = Samples("x", stations, np.interp(stations, mesh.blocks.x, temperature[:, 0]))
+        rise = power * heating.rise
+        doubt = heating.round_off * power
+        doubt += float(cast(float, level.noise["capillary_limit"])) if case.power is None else 0.0
+        noise = doubt * np.abs(heating.rise).max() + at_slight_kinks(device, mesh, rise)
         return replace(
             level,
-            profiles={**level.profiles, "wall_temperature": wall},
+            profiles={**level.profiles, "wall_temperature": outer_wall(device, mesh, rise, noise, stations)},
             diagnostics={**level.diagnostics, "profile_power": power},
-            fields=lambda: mesh.blocks.fields({"temperature": temperature.ravel()}),
+            fields=partial(field, mesh, rise, noise),
         )
 
     derive = partial(_quantities, device, cast(float, least_limit(correlated_limits(device))[1].value))
     solution = refine(solve_level, case.goal, derive=derive, multipliers=multipliers, max_cells=MAX_CELLS)
-    return solution.but(fields=solution.fields and solid.in_place(solution.fields, shape.radius))
+    return in_kelvin(solution, device, solid) if "wall_temperature" in solution.profiles else solution
 
 
 def _quantities(device: Device, other: float, found: Mapping[str, Estimate]) -> dict[str, Estimate]:

@@ -11,13 +11,13 @@ from ductref.errors import SolverError
 from ductref.meshes.heat_pipe import vapour_core
 from ductref.problems.heat_pipe.shape import Shape
 from ductref.problems.heat_pipe.vapour import HeatPipeVapour
-from ductref.results.fields import Array, Fields, grid_fields
+from ductref.results.fields import Array, Fields
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.refinement import Level, Samples, refine
 from ductref.solvers.accuracy.uncertainty import Estimate
 from ductref.solvers.flow.equations import Core
 from ductref.solvers.flow.newton import MAX_CELLS, Flow, Stalled, refine_flow, steady_flow
-from ductref.solvers.flow.primitives import primitives
+from ductref.solvers.flow.primitives import primitives, unbounded_at
 from ductref.solvers.heat_pipe.reversal import first_reversal
 from ductref.solvers.heat_pipe.vapour_core import closed_core
 
@@ -40,13 +40,13 @@ def solve(case: HeatPipeVapour) -> Solution:
         f"The axial Reynolds number is {case.axial_reynolds:.0f}: this is the steady laminar flow, "
         "and a real one may be turbulent."
     )
-    return replace(solution, notes=(*solution.notes, note))
+    return solution.but(notes=(*solution.notes, note))
 
 
 def _refined(case: HeatPipeVapour, multipliers: Sequence[int]) -> Solution:
     shape = Shape.of(1.0, (case.evaporator, case.adiabatic, case.condenser), [(0.0, 0.0)])
     reynolds = case.radial_reynolds * case.evaporator
-    family = vapour_core(shape, reynolds)
+    family = vapour_core(shape, reynolds, for_fields=case.field_tolerance is not None)
     along = family.blocks.axes[0]
     first, last = shape.condenser_start + 1, shape.length - 1
     watched = np.unique(np.clip(along.nodes(_WATCHED), first, last)) if first <= last else np.empty(0)
@@ -65,16 +65,15 @@ def _refined(case: HeatPipeVapour, multipliers: Sequence[int]) -> Solution:
         state = flow.state
         values, before = readings(core, state), readings(core, state + flow.correction)
         unit = case.evaporator / case.radial_reynolds  # the equations' unit of stress, over ρV²
-        pressure = CubicSpline(core.x, unit * core.axis_pressure(state, reynolds))
+        pressure = core.mesh.along(unit * core.axis_pressure(state, reynolds), stations)
+        shear = core.mesh.along(unit * core.wall_shear(state), between, breaks=False)
         return Level(
             cells=len(core.mesh.blocks.quads),
             values=values,
             noise={name: np.abs(values[name] - before[name]) for name in values},
             profiles={
-                "axis_pressure": Samples("x", stations, pressure(stations)),
-                "wall_shear": Samples(
-                    "x", between, unit * np.interp(between, core.x, core.wall_shear(state))
-                ),
+                "axis_pressure": Samples("x", stations, pressure),
+                "wall_shear": Samples("x", between, shear, core.mesh.singular_on(1, between)),
             },
             diagnostics={"axial_reynolds": case.axial_reynolds},
             fields=partial(_fields, case, flow),
@@ -85,13 +84,20 @@ def _refined(case: HeatPipeVapour, multipliers: Sequence[int]) -> Solution:
         drop = replace(found["drop"], floor=_LEAST_DROP * case.tolerance)
         return {"pressure_drop": drop, "reversal": reversal}
 
-    return refine(solve_level, case.goal, derive=quantities, multipliers=multipliers, max_cells=MAX_CELLS)
+    limit = partial(unbounded_at, [((box[0] + box[1]) / 2, 1.0) for box in family.blocks.singular])
+    return refine(
+        solve_level, case.goal, derive=quantities, limit=limit, multipliers=multipliers, max_cells=MAX_CELLS
+    )
 
 
 def _fields(case: HeatPipeVapour, flow: Flow) -> Fields:
     """Velocities are over V, ψ over VR², and the pressure over ρV², from the axis at x = 0."""
-    values = {
-        name: (nodal * case.evaporator ** (2 if name == "pressure" else 1)).ravel()
-        for name, nodal in primitives(flow).items()
-    }
-    return grid_fields(flow.core.x, flow.core.mesh.across[0], values, coordinates=("x", "r"))
+    values, before = (
+        {
+            name: nodal.ravel() * case.evaporator ** (2 if name == "pressure" else 1)
+            for name, nodal in primitives(each).items()
+        }
+        for each in (flow, replace(flow, state=flow.state + flow.correction))
+    )
+    errors = {name: np.abs(nodal - before[name]) for name, nodal in values.items()}
+    return replace(flow.core.mesh.blocks.fields(values), coordinates=("x", "r"), errors=errors)
