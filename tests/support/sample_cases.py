@@ -3,6 +3,18 @@
 PARAMETERS = {
     "finned-annulus": {"radius_ratio": 0.5, "fin_height": 0.55, "fins": 8},
     "duct": {"shape": "polygon", "vertices": [[0, 0], [2, 0], [2, 1], [0, 1]], "heated": ["side1", "side3"]},
+    "channel": {
+        "shape": "circle",
+        "diameter": 1e-3,
+        "length": 0.05,
+        "density": 1000,
+        "viscosity": 1e-3,
+        "conductivity": 0.6,
+        "heat_capacity": 4200,
+        "inlet_temperature": 300,
+        "mean_velocity": 0.1,
+        "power": 1,
+    },
     "tube": {"stations": [0.01, 0.1], "velocity": "slug", "peclet": "inf"},
     "tube-bank": {
         "columns": 6,

@@ -10,6 +10,7 @@ from ductref.problems.case import Case
 PROBLEMS = {
     "finned-annulus": "ductref.problems.finned_annulus:FinnedAnnulus",
     "duct": "ductref.problems.duct:Duct",
+    "channel": "ductref.problems.channel:Channel",
     "tube": "ductref.problems.tube:Tube",
     "tube-bank": "ductref.problems.tube_bank:TubeBank",
     "heat-pipe-vapour": "ductref.problems.heat_pipe.vapour:HeatPipeVapour",

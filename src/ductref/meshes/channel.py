@@ -1,0 +1,75 @@
+"""A channel's section in metres."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ductref.meshes import duct
+from ductref.meshes.drawings import Drawing
+from ductref.meshes.wall_lines import Line, wall_lines
+from ductref.problems.channel import Channel
+from ductref.problems.duct import Duct
+from ductref.results.fields import Array
+
+ACCURACY = 1e-10  # of a length or an area
+
+
+@dataclass(frozen=True)
+class Size:
+    """Of plates, for each metre of their width; of a bundle, for each rod."""
+
+    unit: float  # the metres in a unit of the shape's own coordinates
+    area: float
+    diameter: float  # hydraulic
+    heated: float  # the perimeter
+
+
+def size_of(case: Channel) -> Size:
+    area, lengths = _measures(
+        case.duct().model_copy(update={"solid": None, "symmetry": None, "heated": None})
+    )
+    diameter = 4 * area / sum(length for wall, length in lengths.items() if wall not in (case.symmetry or ()))
+    unit = case.unit or (case.hydraulic_diameter or 0.0) / diameter
+    if case.solid:
+        lengths = _measures(case.duct(unit))[1]
+    heated = sum(length for wall, length in lengths.items() if case.heats(wall))
+    each = 1 / (2 * unit) if case.is_plates else 1.0  # their piece has a width of 2
+    return Size(unit, each * area * unit**2, diameter * unit, each * heated * unit)
+
+
+def _measures(case: Duct) -> tuple[float, dict[str, float]]:
+    """The area within the sides, and their lengths, in the shape's own coordinates."""
+    if case.pitch_ratio:
+        cell = 4 * case.pitch_ratio**2 * (1.0 if case.array == "square" else math.sqrt(3) / 2)
+        return cell - math.pi, {"rod": 2 * math.pi}
+    if case.has_blocks and not case.solid:
+        scale, lines = 1.0, wall_lines(case, None)
+    else:
+        mesh = duct.duct_mesh(case, 1.0, whole=True)
+        scale, points = mesh.scale, mesh.triangulation.points
+        lines = [(points[a], points[b], edge) for (a, b), edge in mesh.triangulation.boundary.items()]
+    area, lengths = 0.0, defaultdict[str, float](float)
+    for line in lines:
+        # The chords' errors are a series in their squared size, so two steps of Romberg's remove them.
+        length, swept = (
+            np.array([1, -20, 64]) / 45 @ [_along_chords(line, count) for count in (128, 256, 512)]
+        )
+        area += scale**2 * float(swept)
+        lengths[str(line[2].wall)] += scale * float(length)
+    return area, lengths
+
+
+def _along_chords(line: Line, count: int) -> Array:
+    """The length, and −∫y dx."""
+    start, end, edge = line
+    points = edge.at(np.linspace(0, 1, count + 1)) if edge.curve else np.array([start, end])
+    steps = np.diff(points, axis=0)
+    return np.array([np.hypot(*steps.T).sum(), -steps[:, 0] @ (points[1:, 1] + points[:-1, 1]) / 2])
+
+
+def drawing(case: Channel, multiplier: int) -> Drawing:
+    unit = size_of(case).unit
+    drawn = duct.drawing(case.duct(unit), multiplier)
+    return replace(drawn, points=unit * drawn.points)
