@@ -93,3 +93,11 @@ def test_rows_are_selected_and_columns_renamed(http):
     assert (job["counts"]["agrees"], job["counts"]["differs"]) == (2, 0)
     reply = http.post("/compare?select=fine", files={"case": RECTANGLE, "table": table})
     assert reply.status_code == 400 and "NAME=VALUE" in reply.json()["error"]
+
+
+@pytest.mark.parametrize("query", ["", "?select=fRe=14.2"])
+def test_an_oversize_table_is_refused_before_it_is_read(http, monkeypatch, query):
+    monkeypatch.setattr("ductref.inputs.tables.layout._Reader._table", None)
+    table = "aspect_ratio,fRe\n" + "".join(f"{k / 20_000},14.2\n" for k in range(1, 20_000))
+    reply = http.post(f"/compare{query}", files={"case": RECTANGLE, "table": table})
+    assert reply.status_code == 400 and "limit of 10,000" in reply.json()["error"]

@@ -49,7 +49,8 @@ def open_table(request: Request, source: Path | Any) -> Table:
         parameter_columns(model),
         renames=request.columns,
         sheet=sheet and str(sheet),
-        most_cases=None if wanted else MAX_CASES if most is None else most,
+        # An upload is held to its limit whole, since selecting from a huge one would itself take long.
+        most_cases=MAX_CASES if most is None and not wanted else most,
     )
     return select(table, wanted)
 
