@@ -55,7 +55,7 @@ def main():
     agreeing = np.abs(summed - reference) <= bar + tail
     print(f"gitt, summed, agrees with fe on {agreeing.sum()} of {len(rows)}", end="; ")
     print(f"their largest difference is {np.abs(summed / reference - 1).max():.1e}\n")
-    print("| the paper against | to the printed digit | within 1% | rms | largest | correlation |")
+    print("| the paper against | to the digit | within 1% and half a digit | rms | largest | correlation |")
     print("|---" * 6 + "|")
     labels = ["the reference", *(f"{n} terms" for n in TERMS[SHOWN])]
     for label, values in zip(labels, [reference, *cut[SHOWN]], strict=True):
@@ -71,8 +71,8 @@ def main():
     reproduced = differing & (near(cut).any(axis=0) | between)
     alike = differing & ~reproduced & (((cut - reference) / (paper - reference)).max(axis=0) >= 1 / 3)
     rest = differing & ~reproduced & ~alike
-    print(f"\n{differing.sum()} differ from the reference by more than 1%. Truncation at 20 to 30 terms")
-    print(f"- comes within 1% of {reproduced.sum()};")
+    print(f"\n{differing.sum()} differ from the reference by more than that. Truncation at 20 to 30 terms")
+    print(f"- comes that near on {reproduced.sum()};")
     print(f"- errs the same way, by a third as much or more, on {alike.sum()};")
     print(f"- does not account for these {rest.sum()}:\n")
     print("| radius ratio | angle | paper | reference | paper's error | " + " | ".join(labels[1:]) + " |")

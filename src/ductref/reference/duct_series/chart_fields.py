@@ -8,10 +8,11 @@ import numpy as np
 from ductref.problems.duct import Duct
 from ductref.reference.duct_series import lanczos
 from ductref.reference.duct_series.chart import CUT_ERROR, Chart
+from ductref.reference.duct_series.slowest import slowest_mode
 from ductref.reference.duct_series.transform import (
+    EnergyEquation,
     Transform,
     Truncations,
-    energy_equation,
     flux_heating,
     heated_walls,
 )
@@ -106,7 +107,8 @@ def _temperatures(
     case: Duct, chart: Chart, to_chart: Map, counts: tuple[int, int], *, plain_inlet: bool
 ) -> Sums:
     transform = Transform.of(chart, counts)
-    capacity, root = energy_equation(chart, transform)
+    equation = EnergyEquation(chart, transform)
+    capacity, root = equation.capacity, equation.root
     accuracy = max(min(case.tolerance, case.field_tolerance or 1.0) / 1000, 1e-13)
     cut = _cut_error(case, chart, chart.heated_sides)
 
@@ -120,7 +122,7 @@ def _temperatures(
             np.abs(coefficients).sum(axis=(-2, -1)) * 2 / math.sqrt(transform.x.length * transform.y.length)
         )
 
-    mode, angle = lanczos.slowest(capacity, transform.inlet / root, _least_gap(transform), accuracy)
+    _, mode, angle = slowest_mode(equation, accuracy)
     mode, h1 = mode / root, transform.inlet / transform.rates
     mode /= np.vdot(transform.inlet, mode)
     found = {
@@ -133,13 +135,6 @@ def _temperatures(
         rows, change = lanczos.temperatures(capacity, load, np.array(case.stations), accuracy)
         found["temperature"] = field(rows / root, largest(change / root))
     return found
-
-
-def _least_gap(transform: Transform) -> float:
-    """Between the two slowest rates, over the first: a quarter of what one more half wave along adds."""
-    x, y = transform.x, transform.y
-    added = min(np.diff(axis.waves(2) ** 2)[0] for axis in (x, y))
-    return float(added / (added + transform.rates[0, 0]) / 4)
 
 
 def _under_flux(chart: Chart, transform: Transform) -> Function:

@@ -16,7 +16,6 @@ from ductref.results.fields import Array
 Capacity = Callable[[Array], Array]
 
 _MOST_FIELD_STEPS = 2048
-_SAME = 1e-13  # relative: rates as near as this are copies of one
 
 
 def decays(capacity: Capacity, inlet: Array, start: Array | None = None) -> Iterator[Decay]:
@@ -39,24 +38,6 @@ def temperatures(capacity: Capacity, load: Array, stations: Array, accuracy: flo
         before = weights
     found = np.linalg.norm(load) * _combined(capacity, load, np.vstack([weights, change]))
     return found[: len(stations)], found[len(stations) :]
-
-
-def slowest(capacity: Capacity, load: Array, gap: float, accuracy: float) -> tuple[Array, float]:
-    """The slowest mode, and its error as an angle: its residual over the relative `gap` to the next rate.
-
-    Lanczos' own rates cannot give that gap, as they see a crowd of modes as one until they resolve it.
-    """
-    steps = 0
-    for times, shapes, _ in _spectra(capacity, load):
-        copies = times >= times[-1] * (1 - _SAME)
-        weights = shapes[:, copies] @ shapes[0, copies]
-        left = abs(weights[-1]) / np.linalg.norm(weights)
-        if left <= accuracy * gap or len(times) in (steps, _MOST_FIELD_STEPS):
-            break
-        steps = len(times)
-    mode = _combined(capacity, load, weights[None])[0]
-    mode /= np.linalg.norm(mode)
-    return mode, float(np.linalg.norm(capacity(mode) / times[-1] - mode)) / gap
 
 
 def _vectors(capacity: Capacity, first: Array) -> Iterator[tuple[Array, float, float]]:

@@ -1,7 +1,7 @@
 """The integral transform of the energy equation on a chart: H θ_Z = θ_xx + θ_yy, H = (u/u_m) × Jacobian."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -145,32 +145,41 @@ def flux_heating(chart: Chart, transform: Transform) -> dict[str, Inexact]:
     return {"nu_H1": Inexact.of(scale / h1), "nu_H2": Inexact.of(scale / h2, scale * direct.error / h2**2)}
 
 
-def energy_equation(chart: Chart, transform: Transform) -> tuple[Callable[[Array], Array], Array]:
-    """capacity(v′) + v = 0, where v is θ's coefficients times `root`: (capacity, root)."""
-    x, y, (rows, columns) = transform.x, transform.y, transform.inlet.shape
-    # A product of two kernels sees only the first cosines of H, and midpoints integrate those exactly.
-    cells = [next_fast_len(count, real=True) for count in transform.cosines.shape]
-    density = _level(x).to_cells(_level(y).to_cells(transform.cosines, cells[1], 1), cells[0], 0)
-    density *= math.sqrt(density.size / (x.length * y.length))
-    root = np.sqrt(transform.rates * chart.diameter**2 * transform.copies / chart.area)
+class EnergyEquation:
+    """capacity(v′) + v = 0, where v is θ's coefficients times `root`."""
 
-    def capacity(vector: Array) -> Array:
-        field = x.to_cells(y.to_cells(vector / root, cells[1], 1), cells[0], 0)
-        return y.from_cells(x.from_cells(density * field, rows, 0), columns, 1) / root
+    def __init__(self, chart: Chart, transform: Transform) -> None:
+        self.transform = transform
+        x, y = transform.x, transform.y
+        # A product of two kernels sees only the first cosines of H, and midpoints integrate those exactly.
+        cells = [next_fast_len(count, real=True) for count in transform.cosines.shape]
+        self.density = _level(x).to_cells(_level(y).to_cells(transform.cosines, cells[1], 1), cells[0], 0)
+        self.density *= math.sqrt(self.density.size / (x.length * y.length))
+        self.root = np.sqrt(transform.rates * chart.diameter**2 * transform.copies / chart.area)
 
-    return capacity, root
+    def at_cells(self, vector: Array) -> Array:
+        x, y, cells = self.transform.x, self.transform.y, self.density.shape
+        return x.to_cells(y.to_cells(vector / self.root, cells[1], 1), cells[0], 0)
+
+    def capacity(self, vector: Array) -> Array:
+        x, y, (rows, columns) = self.transform.x, self.transform.y, vector.shape
+        return (
+            y.from_cells(x.from_cells(self.density * self.at_cells(vector), rows, 0), columns, 1) / self.root
+        )
 
 
 def _decay(case: Duct, chart: Chart, transform: Transform, *, plain_inlet: bool) -> dict[str, Inexact]:
     """The paper transforms the inlet's θ = 1 as it stands. Weighted by the flow, it converges faster."""
-    capacity, root = energy_equation(chart, transform)
+    equation = EnergyEquation(chart, transform)
+    capacity, root = equation.capacity, equation.root
     start = root * transform.one if plain_inlet else None
     share = chart.heated_perimeter / chart.perimeter()
     sums = (decay.values(case, share) for decay in decays(capacity, transform.inlet / root, start))
     values, steps = next(sums), 16
     while True:
         before, values, steps = values, next(sums), 2 * steps
-        found = {name: Inexact.of(value, np.abs(value - before[name])) for name, value in values.items()}
-        rough = any(np.any(~(v.error <= case.tolerance / 100 * np.abs(v.value))) for v in found.values())
+        # Among crowded modes a doubling only halves the error, so one change would barely cover it.
+        found = {name: Inexact.of(value, 2 * np.abs(value - before[name])) for name, value in values.items()}
+        rough = any(np.any(~(v.error <= case.tolerance / 50 * np.abs(v.value))) for v in found.values())
         if not rough or steps >= _MOST_STEPS:
             return found

@@ -110,13 +110,14 @@ def _at_stations(case: Tube, stretches: Sequence[Modes]) -> dict[str, Inexact]:
         nusselt = smooth * np.where(insulated, 0.0, known * flux / drive / case.half_width)
         rough = (sizes[1] / case.half_width + np.abs(nusselt) * sizes[2]) / np.abs(drive)
     local = Inexact.of(nusselt, np.where(insulated, 0.0, _ROUND_OFF * rough))
-    wall = np.where(jumps, np.nan, level + factor * (bulk - drive))
+    fixed = held & (x > 0) & (x <= case.heated_length)
+    wall = np.where(jumps, np.nan, np.where(fixed, 0.0, level + factor * (bulk - drive)))
     return {
         "bulk_temperature": Inexact.of(level + factor * bulk, noise[0]),
         "nu_convective": local,
         "nu_radiative": Inexact.of(0 * x),
         "nu_local": local,
-        "wall_temperature": Inexact.of(wall, np.where(held & (wall == 0), 0.0, noise[0] + noise[2])),
+        "wall_temperature": Inexact.of(wall, np.where(fixed, 0.0, noise[0] + noise[2])),
         "wall_flux": Inexact.of(-smooth * factor * flux / case.half_width, noise[1] / case.half_width),
     }
 
