@@ -101,14 +101,10 @@ def main():
     for developing, spent in seconds.items():
         if spent:
             kind = "developing" if developing else "developed"
-            print(
-                f"{len(spent)} of {kind} flow: median {statistics.median(spent):.1f} s, most {max(spent):.1f} s"
-            )
+            print(f"{len(spent)} {kind}: median {statistics.median(spent):.1f} s, most {max(spent):.1f} s")
     print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MiB")
     for engine, found in ratios.items():
-        print(
-            f"within the bars by {engine}: {sum(r <= 1 for r in found)} of {len(found)}; worst {max(found):.2f}"
-        )
+        print(f"held, by {engine}: {sum(r <= 1 for r in found)} of {len(found)}; worst {max(found):.2f}")
     return bool(failed) or any(max(found) > 1 for found in ratios.values())
 
 

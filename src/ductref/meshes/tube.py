@@ -15,7 +15,9 @@ _EDGE_POWER = 3.0  # where a condition changes along a straight wall, the flux c
 _MEAN_POWER = 5.0  # a mean from X = 0 takes in the first cells
 # The coarsest mesh's cells: for each factor of e in the distance, and their size far from either.
 _AXIAL_WEIGHT = 2.2
+_PAIRED_WEIGHT = 2.0  # at each end of a heated length
 _WALL_WEIGHT = 0.7
+_EDGE_WEIGHT = 1.0  # where heat spreads every way from such a change
 _CORE = 0.3
 DECAY = 14.0  # in lengths over which θ falls by e
 
@@ -48,7 +50,8 @@ def radial_axis(case: Tube, first: float) -> Axis:
     changes = case.upstream != "none" or math.isfinite(case.heated_length)
     solid = case.wall_thickness / unit
     sharp = (changes and not case.conjugate) or _averages(case)
-    foci = [Focus(0, layer, _EDGE_POWER if sharp else _WALL_POWER, _WALL_WEIGHT)]
+    weight = _EDGE_WEIGHT if changes and case.axial_conduction else _WALL_WEIGHT
+    foci = [Focus(0, layer, _EDGE_POWER if sharp else _WALL_POWER, weight)]
     if case.conjugate:
         foci.append(Focus(-solid, min(solid, 1.0), _EDGE_POWER, _WALL_WEIGHT))
     if (entrance := entrance_of(case)) and case.field_tolerance:
@@ -78,10 +81,10 @@ def axial_section(
 ) -> Blocks:
     """`entries` gives, for each change of the wall's condition, the shortest length that matters there."""
     power = _MEAN_POWER if _averages(case) else _AXIAL_POWER
-    own = [
-        Focus(at, entry, _AXIAL_POWER if at else power, _AXIAL_WEIGHT / math.sqrt(len(entries)))
-        for at, entry in entries.items()
-    ]
+    weight = _AXIAL_WEIGHT if len(entries) == 1 else _PAIRED_WEIGHT
+    own = [Focus(at, entry, _AXIAL_POWER if at else power, weight) for at, entry in entries.items()]
+    if length := max(entries):  # from afar, the two changes are one
+        own.append(Focus(length / 2, length, 1, -weight))
     if (entrance := entrance_of(case)) and case.field_tolerance:
         own += [Focus(0, f.scale / case.peclet, f.power, f.weight / 2) for f in entrance.foci[0]]
     walls = {"inlet": Side("left"), "outlet": Side("right"), "wall": Side("bottom")}

@@ -70,7 +70,8 @@ class Tube(Case):
     picture: ClassVar[str] = "ductref.report.pictures.tube:draw"
 
     stations: Annotated[tuple[float, ...], stations_from(-math.inf)] = Field(
-        (), description="X = x/(Dh Pe), from 1e-4; with an upstream part also 0, and from −1e-4 down"
+        default_factory=tuple,
+        description="X = x/(Dh Pe), from 1e-4; with an upstream part also 0, and from −1e-4 down",
     )
     velocity: Literal["power-law", "slug"] = Field("power-law", description="power-law or slug")
     flow_index: float = Field(1.0, ge=0.1, le=10, description="the power law's n; slug flow ignores it")

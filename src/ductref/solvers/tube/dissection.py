@@ -1,4 +1,6 @@
-"""Nested dissection of the tube's grid: on large meshes it factorises a third faster than minimum degree."""
+"""Nested dissection of the tube's grid: on large meshes it factorises faster than minimum degree."""
+
+from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -6,7 +8,7 @@ from scipy import sparse
 from ductref.results.fields import Array, Indices
 from ductref.solvers.linear import Solve, factorise
 
-_LEAST_UNKNOWNS = 80_000
+_LEAST_UNKNOWNS = 12_000
 _LEAF_CELLS = 12
 
 
@@ -15,7 +17,7 @@ def factorise_grid(matrix: sparse.sparray, shape: tuple[int, ...]) -> Solve:
     # Not symmetric, but its diagonal is strong enough to do without pivoting.
     if matrix.shape[0] < _LEAST_UNKNOWNS:
         return factorise(matrix, definite=True)
-    order = np.concatenate(_dissected(np.arange(matrix.shape[0]).reshape(shape).transpose(1, 2, 0)))
+    order = _dissected(*shape)
     ordered = factorise(sparse.csc_array(matrix)[order][:, order], definite=True, reorder=False)
 
     def solve(load: Array) -> Array:
@@ -26,13 +28,22 @@ def factorise_grid(matrix: sparse.sparray, shape: tuple[int, ...]) -> Solve:
     return solve
 
 
-def _dissected(block: Indices) -> list[Indices]:
+def _dissected(fields: int, columns: int, rings: int) -> Indices:
     """Each half, then what parts them. Convection reaches two columns, so a cut across the flow takes two."""
-    columns, rings, _ = block.shape
-    if columns * rings <= _LEAF_CELLS:
-        return [block.ravel()]
-    if columns > 2 * rings:
-        first, cut, second = np.split(block, [columns // 2 - 1, columns // 2 + 1])
-    else:
-        first, cut, second = np.split(block, [rings // 2, rings // 2 + 1], axis=1)
-    return [*_dissected(first), *_dissected(second), cut.ravel()]
+
+    @cache
+    def cells(long: int, wide: int) -> Indices:
+        """Of a block in the grid's corner."""
+        if long * wide <= _LEAF_CELLS:
+            return block(long, wide)
+        if long > 2 * wide:
+            half = long // 2 - 1
+            rest, cut = cells(long - half - 2, wide) + (half + 2) * rings, block(2, wide) + half * rings
+            return np.concatenate([cells(half, wide), rest, cut])
+        half = wide // 2
+        return np.concatenate([cells(long, half), cells(long, wide - half - 1) + half + 1, block(long, 1) + half])
+
+    def block(long: int, wide: int) -> Indices:
+        return np.add.outer(rings * np.arange(long), np.arange(wide)).ravel()
+
+    return np.add.outer(cells(columns, rings), columns * rings * np.arange(fields)).ravel()

@@ -176,5 +176,5 @@ def _for_small_values(
         if change in changes and math.isfinite(rate):
             folds = distances[distances < 1.25 * RESOLVED / rate] * rate
             if (most := min(folds.max(initial=0.0), RESOLVED if ratios else _SLIGHT)) > 2:
-                foci += steady_cells(change, most / rate, 0.6 * most)
+                foci += steady_cells(change, most / rate, most)
     return foci

@@ -122,7 +122,10 @@ def _interpolated(equations: Equations, columns: Array, x: Array) -> Array:
         place, order = axis.index(centres[used], grid.multiplier), min(5, len(used) - 1)
         spline = make_interp_spline(place, columns[:, used], k=order, axis=1, check_finite=False)
         found[:, here] = spline(axis.index(x[here], grid.multiplier))
-        found[:, here & on(x, axis.breaks[block + 1])] = columns[:, last - 1, None]
+        # A solid wall leaves the wetted face smooth through a change.
+        beside = np.arange(last - 1, min(last + equations.case.conjugate, len(centres)))
+        shares = 1 / np.diff(grid.x)[beside]
+        found[:, here & on(x, axis.breaks[block + 1])] = (columns[:, beside] @ shares / shares.sum())[:, None]
     return found
 
 

@@ -17,9 +17,7 @@ from ductref.solvers.tube.wall import condition_after, heated, unheated
 Values = dict[str, Array]
 NUSSELTS = ("nu_convective", "nu_radiative", "nu_local")
 _THERMAL = ("bulk_temperature", "wall_temperature", "wall_flux")
-# Floors, times the tolerance.
-_NUSSELT_FLOOR = 1e-3
-_FLOOR = 1e-4
+_FLOOR = 1e-3  # times the tolerance
 _THIRD_ORDER = 2e-4  # a tenth of the usual size of that term
 _ROUND_OFF = 1e-14
 _POLE = 0.005  # wall − bulk, over the range of θ in the cross-section
@@ -51,6 +49,7 @@ def measure(state: State) -> tuple[Values, Values]:
         values["rounding"] = rounding / np.abs(values["drive"])
     for name in _THERMAL:
         noise[name] = (error + hidden) * np.abs(values[name]) + 10 * rounding * (values[name] != 0)
+    noise["drive"], noise["spread"] = rounding + error * spread + hidden * np.abs(values["drive"]), 0 * spread
     if case.wants("nu_mean") and not case.axial_conduction:
         values["nu_mean"] = readings.mean_nusselt(state, stations)
         noise["nu_mean"] = (error + hidden + np.where(noise["nu_local"] > 0, lost, 0)) * np.abs(
@@ -61,7 +60,7 @@ def measure(state: State) -> tuple[Values, Values]:
         bulk = np.where(plan.untouched(case, stations), 1.0, values.pop("bulk_temperature"))
         if not np.all(bulk > 0):
             raise SolverError("the mesh does not resolve the decay of the temperature")
-        for name in _THERMAL[1:]:
+        for name in (*_THERMAL[1:], "drive", "spread"):
             values[name], noise[name] = values[name] / bulk, noise[name] / bulk
         values["log_bulk"] = np.log(bulk)
         noise["log_bulk"] = error + hidden * np.abs(values["log_bulk"]) + 1e-12
@@ -92,7 +91,7 @@ def derive(case: Tube, plan: Plan, found: Mapping[str, Estimate]) -> dict[str, E
     drive, spread = (np.abs(found[name].value) for name in ("drive", "spread"))
     remote = (plan.remoteness(case, stations) > RESOLVED) & ((stations < 0) | (not case.brinkman))
     uniform = ~(10 * np.abs(found["rounding"].value) < case.tolerance)
-    if not plan.decays:
+    if not plan.plain:
         uniform |= spread < LEAST_BULK
     undefined = {
         FADED: faded,
@@ -105,8 +104,9 @@ def derive(case: Tube, plan: Plan, found: Mapping[str, Estimate]) -> dict[str, E
         if name == "nu_radiative" and not (case.radiates and case.wall_emissivity):
             derived[name] = Estimate.of(np.zeros_like(stations))
             continue
-        floor = _NUSSELT_FLOOR * case.tolerance if name == "nu_radiative" or not plan.plain else 0.0
-        value, bar = (np.where(insulated, 0.0, a) for a in (found[name].value, found[name].uncertainty))
+        floor = _FLOOR * case.tolerance if name == "nu_radiative" or not plan.plain else 0.0
+        nusselt = found[name] if plan.plain else _nusselt(found)
+        value, bar = (np.where(insulated, 0.0, a) for a in (nusselt.value, nusselt.uncertainty))
         derived[name] = _nulled(value, bar, nulls, floor)
     if case.wants("nu_mean"):
         mean = found.get("nu_mean", Estimate.of(np.nan * stations))
@@ -120,6 +120,16 @@ def derive(case: Tube, plan: Plan, found: Mapping[str, Estimate]) -> dict[str, E
         }
         derived["nu_mean"] = _nulled(mean.value, mean.uncertainty, nulls, 0.0)
     return derived
+
+
+def _nusselt(found: Mapping[str, Estimate]) -> Estimate:
+    """Where flux and difference fall together their ratio is smoother than they are; near a pole it is not."""
+    whole, drive = found["nu_local"], found["drive"]
+    parts = propagate(np.divide, found["wall_flux"], drive)
+    better = (parts.uncertainty < whole.uncertainty / 2) & (drive.uncertainty < np.abs(drive.value))
+    return Estimate(
+        np.where(better, parts.value, whole.value), np.where(better, parts.uncertainty, whole.uncertainty)
+    )
 
 
 def _decaying(case: Tube, plan: Plan, found: Mapping[str, Estimate]) -> dict[str, Estimate]:

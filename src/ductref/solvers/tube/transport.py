@@ -6,6 +6,7 @@ exact along X for a field that follows its envelope.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -84,10 +85,13 @@ class Operators:
 
 def _net_outflow(count: int) -> sparse.csr_array:
     """From what passes the face after each cell of a row, to what each cell loses."""
-    mesh = fipy.Grid1D(nx=count)
-    upwind = assemble(fipy.UpwindConvectionTerm(coeff=(1.0,)), variable(mesh))[0]
-    # FiPy lets nothing through an unconstrained face.
-    return upwind + sparse.csr_array(([1.0], ([count - 1], [count - 1])), upwind.shape)
+    # Cut from a longer row, as FiPy lets nothing through an unconstrained face.
+    return _upwind_row(max(4096, 2 ** count.bit_length()))[:count, :count]
+
+
+@cache
+def _upwind_row(count: int) -> sparse.csr_array:
+    return assemble(fipy.UpwindConvectionTerm(coeff=(1.0,)), variable(fipy.Grid1D(nx=count)))[0]
 
 
 def _downstream_faces(nodes: Array, changes: Indices) -> sparse.sparray:
