@@ -11,14 +11,17 @@ from ductref.problems.tube import Tube
 # The temperature jumps at the inlet's corner. Its finer layers, left unresolved, then cost only h³.
 _AXIAL_POWER = 3.0
 _WALL_POWER = 2.0
-_EDGE_POWER = 3.0  # where a condition changes along a straight wall, the flux can go as distance^−½
-_MEAN_POWER = 5.0  # a mean from X = 0 takes in the first cells
+# Where a condition changes along a straight wall, the flux jumps, or beside a set temperature is unbounded.
+_EDGE_POWER = {False: 3.0, True: 4.0}
+_KEEN_POWER = 5.0
 # The coarsest mesh's cells: for each factor of e in the distance, and their size far from either.
 _AXIAL_WEIGHT = 2.2
 _PAIRED_WEIGHT = 2.0  # at each end of a heated length
 _WALL_WEIGHT = 0.7
 _EDGE_WEIGHT = 1.0  # where heat spreads every way from such a change
 _CORE = 0.3
+_CONDUCTED = 12.0  # x Pe, in Dh
+_NEAREST = 1e-5  # Dh
 DECAY = 14.0  # in lengths over which θ falls by e
 
 
@@ -28,14 +31,17 @@ def _radiation_layer(case: Tube) -> float:
     return 1 / math.sqrt(4 * hottest**3 * case.absorption + case.extinction + 1)
 
 
-def _averages(case: Tube) -> bool:
-    return case.wants("nu_mean") and not case.axial_conduction
+def _keen(case: Tube) -> bool:
+    """Whether the first cells count by the root of their size: in a mean from X = 0, or in a uniform flow."""
+    return bool(case.reynolds) or (case.wants("nu_mean") and not case.axial_conduction)
 
 
 def entrance_of(case: Tube) -> Entrance | None:
     if case.reynolds is None:
         return None
-    return Entrance(case.round, case.reynolds, min(case.stations, default=math.inf) * case.peclet)
+    # The heat feels the flow at the inlet's corner down to the distance at which conduction takes over.
+    felt = max(_CONDUCTED / case.peclet, _NEAREST)
+    return Entrance(case.round, case.reynolds, min([felt, *(x * case.peclet for x in case.stations)]))
 
 
 def radial_axis(case: Tube, first: float) -> Axis:
@@ -49,11 +55,13 @@ def radial_axis(case: Tube, first: float) -> Axis:
     layer = min(thermal, corner, _radiation_layer(case) / unit, 0.5)
     changes = case.upstream != "none" or math.isfinite(case.heated_length)
     solid = case.wall_thickness / unit
-    sharp = (changes and not case.conjugate) or _averages(case)
-    weight = _EDGE_WEIGHT if changes and case.axial_conduction else _WALL_WEIGHT
-    foci = [Focus(0, layer, _EDGE_POWER if sharp else _WALL_POWER, weight)]
+    sharp = (changes and not case.conjugate) or _keen(case)
+    weight = _EDGE_WEIGHT if changes and case.axial_conduction and not solid else _WALL_WEIGHT
+    held = case.upstream == "isothermal" or (case.heating == "temperature" and case.biot > 100)
+    power = _EDGE_POWER[held and changes and bool(case.axial_conduction)]
+    foci = [Focus(0, layer, power if sharp else _WALL_POWER, weight)]
     if case.conjugate:
-        foci.append(Focus(-solid, min(solid, 1.0), _EDGE_POWER, _WALL_WEIGHT))
+        foci.append(Focus(-solid, min(solid, 1.0), power, _WALL_WEIGHT))
     if (entrance := entrance_of(case)) and case.field_tolerance:
         foci += entrance.foci[1]
     if solid > 1:  # the core's spacing would be wasted on so thick a wall
@@ -80,7 +88,7 @@ def axial_section(
     spacing: float,
 ) -> Blocks:
     """`entries` gives, for each change of the wall's condition, the shortest length that matters there."""
-    power = _MEAN_POWER if _averages(case) else _AXIAL_POWER
+    power = _KEEN_POWER if _keen(case) else _AXIAL_POWER
     weight = _AXIAL_WEIGHT if len(entries) == 1 else _PAIRED_WEIGHT
     own = [Focus(at, entry, _AXIAL_POWER if at else power, weight) for at, entry in entries.items()]
     if length := max(entries):  # from afar, the two changes are one

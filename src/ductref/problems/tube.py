@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ductref.problems import tube_series
-from ductref.problems.case import Case, Engine, stations_from
+from ductref.problems.case import MAX_STATIONS, Case, Engine, stations_from
 
 LEAST_BULK = 1e-10
 FADED = f"the bulk temperature is below {LEAST_BULK:g} there"
@@ -21,11 +21,16 @@ AT_STATIONS = (
     *("bulk_temperature", "nu_convective", "nu_radiative", "nu_local", "nu_mean"),
     *("wall_temperature", "wall_flux", "centreline_velocity", "fRe_local"),
 )
+_INSTEAD = ("modes", "reynolds", "quantities")
 _NEEDS = {
     "reynolds": ("centreline_velocity", "fRe_local", "development_length"),
     "modes": ("decay_rates", "mode_weights"),
     "stations": AT_STATIONS,
 }
+
+
+def _listed(stations: Any) -> Any:
+    return stations if stations == [] else stations_from(-math.inf).func(stations)
 
 
 class Tube(Case):
@@ -65,13 +70,12 @@ class Tube(Case):
         "decay_rates": "with modes: the smallest r_k in θ_b = Σ w_k exp(−r_k X)",
         "mode_weights": "with modes: their w_k",
     }
-    rare: ClassVar[tuple[str, ...]] = ("stations", *_ALONG)
+    rare: ClassVar[tuple[str, ...]] = _ALONG
     on_request: ClassVar[tuple[str, ...]] = ("fRe", "nu_developed", "nu_mean")
     picture: ClassVar[str] = "ductref.report.pictures.tube:draw"
 
-    stations: Annotated[tuple[float, ...], stations_from(-math.inf)] = Field(
-        default_factory=tuple,
-        description="X = x/(Dh Pe), from 1e-4; with an upstream part also 0, and from −1e-4 down",
+    stations: Annotated[tuple[float, ...], BeforeValidator(_listed)] = Field(
+        description="X = x/(Dh Pe), from 1e-4; with an upstream part also 0, and from −1e-4 down"
     )
     velocity: Literal["power-law", "slug"] = Field("power-law", description="power-law or slug")
     flow_index: float = Field(1.0, ge=0.1, le=10, description="the power law's n; slug flow ignores it")
@@ -99,10 +103,16 @@ class Tube(Case):
     )
     modes: int | None = Field(None, ge=1, le=50, description="how many decay_rates and mode_weights to give")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _spare_stations(cls, given: Any) -> Any:
+        """A case that asks for something else may go without them."""
+        return {"stations": []} | given if any(map(given.get, _INSTEAD)) else given
+
     @model_validator(mode="after")
     def _check_stations(self) -> Self:
-        if not (self.stations or self.modes or self.reynolds or self.quantities):
-            raise ValueError("stations is required")
+        if not (self.stations or any(getattr(self, name) for name in _INSTEAD)):
+            raise ValueError(f"stations: give 1 to {MAX_STATIONS} stations")
         for station in (station for station in self.stations if station < FIRST_STATION):
             if self.upstream == "none":
                 hint = ", or the tube needs an upstream part" * (station <= 0)

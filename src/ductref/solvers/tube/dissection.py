@@ -41,7 +41,9 @@ def _dissected(fields: int, columns: int, rings: int) -> Indices:
             rest, cut = cells(long - half - 2, wide) + (half + 2) * rings, block(2, wide) + half * rings
             return np.concatenate([cells(half, wide), rest, cut])
         half = wide // 2
-        return np.concatenate([cells(long, half), cells(long, wide - half - 1) + half + 1, block(long, 1) + half])
+        return np.concatenate(
+            [cells(long, half), cells(long, wide - half - 1) + half + 1, block(long, 1) + half]
+        )
 
     def block(long: int, wide: int) -> Indices:
         return np.add.outer(rings * np.arange(long), np.arange(wide)).ravel()

@@ -24,6 +24,7 @@ from ductref.solvers.tube.rings import velocity_error
 
 MAX_CELLS = {False: 300_000, True: 130_000}  # without and with radiation: each stays under 1 GB
 _MAX_DEVELOPING = 200_000
+_MAX_WITH_CHANGES = 550_000  # about 1.3 GB
 _LARGE = 20_000
 _PROFILE_POINTS = 60
 _OF_FLOW = ("centreline_velocity", "fRe_local")
@@ -43,7 +44,7 @@ def solve(case: Tube) -> Solution:
         state = solve_equations(equations, 1e-4 * case.tolerance if layout.plain else 0.0, state)
         return _level(state)
 
-    most = _MAX_DEVELOPING if entrance else MAX_CELLS[case.radiates]
+    most = _MAX_DEVELOPING if entrance else MAX_CELLS[case.radiates] if layout.plain else _MAX_WITH_CHANGES
     solution = refine(solve_level, case.goal, derive=partial(_quantities, case, layout), max_cells=most)
     if case.modes and (case.wants("decay_rates") or case.wants("mode_weights")):
         modes = series(case, case.modes)
@@ -108,7 +109,13 @@ def _profiles(state: State) -> dict[str, Samples]:
         found[name] = np.where(lost & (found[name] != 0), np.nan, found[name])
     names = ["bulk_temperature", *stations.NUSSELTS, *_OF_FLOW * bool(flow)]
     names += ["wall_temperature", "wall_flux"] * (bool(case.extras) or case.wants("wall_flux"))
-    return {name: Samples("X", x, found[name]) for name in names}
+    near = np.any([np.abs(x - c) < gap for c, gap in equations.plan.gaps.items()], axis=0)
+    # Beside a pole, or where the heating is hardly felt, Nu is a ratio of small differences.
+    frail = (drive < 0.2 * spread) | (spread < 1e-2 * spread.max()) & (not equations.plan.plain)
+    return {
+        name: Samples("X", x, found[name], singular=near | frail & (name in stations.NUSSELTS), least=1e-3)
+        for name in names
+    }
 
 
 def _positions(layout: Plan) -> Array:

@@ -31,6 +31,7 @@ class Plan:
     temperature: Envelope
     radiation: Envelope
     entries: Mapping[float, float]  # the meshes resolve the tube from this far from each change
+    gaps: Mapping[float, float]  # and the fields are held to their tolerance from this far
     back: float  # from here, or 0
     reach: float  # to here: the last station, or where nothing is left to change
     cut: float  # bounds the relative effect of the far ends, between `back` and `reach`
@@ -108,6 +109,7 @@ def plan(case: Tube) -> Plan:
     usual = min(0.3 / max(far.slowest, near.slowest, *envelope.rates), 2 / far.second, length)
     sharp = {c: _sharpest(case, stations, c, (far if c else idle).upstream) for c in changes}
     entries = {c: max(min(size, usual), 1e-7 * c) for c, size in sharp.items()}
+    gaps = {c: min(_distance(stations, c), usual) for c in changes}
     # What a far end disturbs dies away from it, while the solution itself grows. The scheme too carries
     # a little upstream, for a few cells: leave two or three of the coarsest.
     last = max(reach - changes[-1], entries[changes[-1]])
@@ -123,7 +125,9 @@ def plan(case: Tube) -> Plan:
     family = axial_section(case, breaks, entries, across, foci, spacing)
     effect = cut if len(breaks) > 2 else math.exp(-(settling + against) * margin)
     clear = breaks[-1] + math.log(100 * cut) / (settling + against)
-    return Plan(family, envelope, Envelope(envelope.rates[:1]), entries, back, reach, effect, clear, idle)
+    return Plan(
+        family, envelope, Envelope(envelope.rates[:1]), entries, gaps, back, reach, effect, clear, idle
+    )
 
 
 def _distance(stations: Array, change: float) -> float:

@@ -17,18 +17,34 @@ def fields(state: State) -> Fields:
     named = {"temperature": nodal[0]}
     if case.radiates:
         named["temperature_over_wall"], named["incident_radiation"] = (1 + case.excess * f for f in nodal)
-    # Between the stations nearest to a change, the fields are singular or too steep to be held.
-    outer = 1 - float(grid.y[0])
-    inner = 1.0 if case.conjugate else 0.0
-    boxes = [(c - gap, c + gap, inner, outer) for c, gap in plan.entries.items()]
-    if flow := equations.developing:
+    # What the iteration and the far ends leave, which no finer mesh shows.
+    share = 3 * state.error + 100 * plan.cut + (flow.error if (flow := equations.developing) else 0.0)
+    if flow:
         named |= flow.fields(x * case.peclet, grid.y)
+    flipped = {name: values[:, ::-1] for name, values in named.items()}
+    found = grid_fields(
+        x,
+        1 - grid.y[::-1],
+        {name: values.ravel() for name, values in flipped.items()},
+        coordinates=("X", "zeta"),
+        seams=([c for c in plan.entries if x[0] < c < x[-1]], [1.0] * bool(case.wall_thickness)),
+        singular=_singular(equations),
+    )
+    sizes = {name: np.abs(values).max(axis=1).repeat(len(grid.y)) for name, values in flipped.items()}
+    return replace(found, errors={name: share * size for name, size in sizes.items()})
+
+
+def _singular(equations: Equations) -> list[tuple[float, float, float, float]]:
+    """Around each change of the wall's condition, up to the nearest station at most."""
+    case, gaps, outer = equations.case, equations.plan.gaps, 1 - float(equations.grid.y[0])
+    boxes = [(float(c - gap), float(c + gap), 0.0, outer) for c, gap in gaps.items()]
+    if case.conjugate:
+        half = case.wall_thickness / 2 / case.peclet
+        boxes += [(c - half, c + half, (1 + outer) / 2, outer) for c in gaps]
+    if flow := equations.developing:
         length, depth = flow.entrance.corner
         boxes.append((0.0, length / case.peclet, 1 - depth, 1.0))
-    flipped = {name: values[:, ::-1].ravel() for name, values in named.items()}
-    seams = ([c for c in plan.entries if x[0] < c < x[-1]], [1.0] * bool(case.wall_thickness))
-    found = grid_fields(x, 1 - grid.y[::-1], flipped, coordinates=("X", "zeta"))
-    return replace(found, seams=seams, singular=boxes)
+    return boxes
 
 
 def _kept(equations: Equations) -> slice:

@@ -93,7 +93,8 @@ def mean_nusselt(state: State, x: Array) -> Array:
         spline = make_interp_spline(index, total[index], k=min(5, len(index) - 1))
         summed[stretch == block] = spline(axis.index(inside[stretch == block], multiplier))
     if (x > plan.reach).any():
-        summed += (x - inside) * along(state, np.array([plan.reach]))["nu_local"]
+        stop = equations.case.heated_length if len(plan.entries) == 1 else math.inf
+        summed += (np.minimum(x, stop) - inside) * along(state, np.array([plan.reach]))["nu_local"]
     turns = (found["drive"][1:] * found["drive"][:-1] < 0) & (found["flux"][1:] != 0) & heated[:-1]
     for change, entry in plan.entries.items():  # there the sign may turn with the wall's condition
         turns &= ~((nodes[1:-1] >= change) & (nodes[1:-1] < change + entry / 1000))

@@ -116,6 +116,7 @@ def derive(case: Tube, plan: Plan, found: Mapping[str, Estimate]) -> dict[str, E
             ),
             "it is a mean from X = 0 on": stations <= 0,
             "nu_local has a pole before this station": np.isnan(mean.value),
+            _REMOTE: remote & ~insulated,
             _UNIFORM: uniform & ~insulated & ~faded,
         }
         derived["nu_mean"] = _nulled(mean.value, mean.uncertainty, nulls, 0.0)
@@ -123,7 +124,7 @@ def derive(case: Tube, plan: Plan, found: Mapping[str, Estimate]) -> dict[str, E
 
 
 def _nusselt(found: Mapping[str, Estimate]) -> Estimate:
-    """Where flux and difference fall together their ratio is smoother than they are; near a pole it is not."""
+    """Where flux and difference fall together, their ratio is smoother than they are; near a pole, not."""
     whole, drive = found["nu_local"], found["drive"]
     parts = propagate(np.divide, found["wall_flux"], drive)
     better = (parts.uncertainty < whole.uncertainty / 2) & (drive.uncertainty < np.abs(drive.value))
