@@ -20,7 +20,6 @@ class GridInterpolant:
     values: Mapping[str, Array]  # as in Fields; NaN in the blocks that are no part of the domain
     errors: Mapping[str, Array]  # linear between the nodes
     chart: Chart | None = None
-    inner: bool = False  # as in IndexAxis.stencils
 
     @classmethod
     def of(cls, fields: Fields) -> "GridInterpolant":
@@ -64,8 +63,8 @@ class GridInterpolant:
     def _evaluate(self, names: Sequence[str], gradient: bool, points: Array) -> dict[str, Sampled]:
         index = self._indices(points)
         on_axes = list(zip(self.axes, index, strict=True))
-        along = [axis.stencils(t, inner=self.inner) for axis, t in on_axes]
-        slopes = [axis.derivative(t, inner=self.inner) for axis, t in on_axes] if gradient else []
+        along = [axis.stencils(t) for axis, t in on_axes]
+        slopes = [axis.derivative(t) for axis, t in on_axes] if gradient else []
         i, j = (np.minimum(t.astype(int), size - 2) for t, size in zip(index, self.shape, strict=True))
         linear = [
             Stencils(np.array([k, k + 1]), np.array([k + 1 - t, t - k]), t)

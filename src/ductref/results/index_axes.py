@@ -96,14 +96,14 @@ class IndexAxis:
         last = self.ends[block + 1] - 1e-12 * (x < self.nodes[self.ends[block + 1]])
         return np.clip(index - step, self.ends[block], last)
 
-    def derivative(self, index: Array, *, inner: bool = False) -> Stencils:
+    def derivative(self, index: Array) -> Stencils:
         """Stencils whose weights give the derivative by the coordinate."""
         widths, block = np.diff(self.nodes), self.block(index)
         low, high = self.ends[:-1], self.ends[1:]
         from_low = widths[np.minimum(low + 1, high - 1)] > _CROWDED * widths[low]
         from_high = widths[np.maximum(high - 2, low)] > _CROWDED * widths[high - 1]
         clear = np.clip(index, (low + from_low / 2)[block], (high - from_high / 2)[block])
-        found = self.stencils(clear, inner=inner)
+        found = self.stencils(clear)
         x = self.nodes[found.nodes]
         slope = (found.slopes * (x - x[0])).sum(axis=0)
         return Stencils(found.nodes, found.slopes / np.where(slope != 0, slope, np.inf), found.slopes)

@@ -18,7 +18,7 @@ def extrapolated(levels: Sequence[Callable[[], Fields]], sizes: Array, order: fl
     """From nodal values on similar grids or lattices, whose own `errors` are those that refining hides."""
     found = [level() for level in levels]
     kept = replace(found[-2], singular=found[-1].singular)
-    if kept.interpolant is None:
+    if not isinstance(kept.interpolant, TriangleInterpolant):
         grid = grid_limit([GridInterpolant.of(fields) for fields in found], sizes, order)
         return replace(kept, values=grid.values, errors=grid.errors, interpolant=grid)
     lattices = [each for fields in found if isinstance(each := fields.interpolant, TriangleInterpolant)]

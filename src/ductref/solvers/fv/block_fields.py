@@ -1,14 +1,16 @@
 """The solutions on an orthogonal block mesh, as fields and along its walls."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from ductref.meshes.duct_solid_blocks import InSolid, fluid_spans
 from ductref.meshes.orthogonal.blocks import BlockMesh
+from ductref.problems.shapes import INTERFACE
 from ductref.results.fields import Array, Fields, Indices, Noise, with_noise
+from ductref.solvers.fv.block_walls import OnWalls, WallLine
+from ductref.solvers.fv.block_walls import middles as middles
 from ductref.solvers.fv.grid_nodes import cells_to_nodes
 
 
@@ -21,25 +23,19 @@ class WallFaces:
     first: int  # the first face's place along the axis
 
 
-def middles(nodes: Array) -> Array:
-    return (nodes[1:] + nodes[:-1]) / 2
-
-
 class BlockFields:
     def __init__(self, grid: BlockMesh, walls: Mapping[str, WallFaces]) -> None:
         self._grid, self._walls = grid, walls
+        self._in_solid = isinstance(grid.family, InSolid)
+        self._conductivity = np.full(grid.shape, getattr(grid.family, "conductivity", 1.0))
+        self._conductivity[fluid_spans(grid)] = 1.0
 
     def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
-        found, family = self._walls[wall], self._grid.family
-        along = family.walls[wall].along
-        chart = (family.chart.from_plane(points) if family.chart else points).T
-        nodes = (self._grid.x, self._grid.y)[along][found.first : found.first + len(found.cells) + 1]
-        centres, wanted = (
-            family.axes[along].index(x, self._grid.multiplier) for x in (middles(nodes), chart[along])
-        )
-        value = field[found.unknowns]
-        both = np.column_stack([value, found.conductance * (value - field[found.cells]) / found.length])
-        return tuple(make_interp_spline(centres, both, k=min(3, len(centres) - 1))(wanted).T)
+        family = self._grid.family
+        charted = family.chart.from_plane(points) if family.chart else points
+        value, slope = self._outer_line(wall, {wall: field}).at(self._grid, wall, charted)
+        slope = slope / (family.chart.stretch(*charted.T) if family.chart else 1.0)
+        return value, slope if family.walls[wall].end else -slope
 
     def fields(
         self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]], noise: Noise | None = None
@@ -49,7 +45,39 @@ class BlockFields:
             for name, field in named.items()
         }
         errors = with_noise(values, noise, lambda field: np.apply_along_axis(self._at_nodes, -1, field, ()))
-        return replace(self._grid.fields(values), errors=errors)
+        single = {name: field for name, field in named.items() if field.ndim == 1}
+        lines = [self._outer_line(wall, single) for wall in self._walls]
+        on_walls = OnWalls(
+            self._grid, list(self._interface(single, zero_on)) if self._in_solid else lines, errors
+        )
+        return replace(self._grid.fields(values), errors=errors, interpolant=on_walls)
+
+    def _outer_line(self, wall: str, named: Mapping[str, Array]) -> WallLine:
+        faces, side = self._walls[wall], self._grid.family.walls[wall]
+        across = (self._grid.y, self._grid.x)[side.along]
+        depth = middles(across)[side.end] - across[side.end]
+        both = {
+            name: (field[faces.unknowns], (field[faces.cells] - field[faces.unknowns]) / depth)
+            for name, field in named.items()
+        }
+        return WallLine(side.along, side.end, slice(faces.first, faces.first + len(faces.cells)), both)
+
+    def _interface(
+        self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]]
+    ) -> Iterator[WallLine]:
+        """The slopes are the fluid's."""
+        grid, spans = self._grid, fluid_spans(self._grid)
+        for along, across in enumerate(spans[::-1]):
+            nodes, cells = (grid.y, grid.x)[along], np.arange(len(grid.quads)).reshape(grid.shape)
+            for line, sides in ((across.start, [0, -1]), (across.stop, [-1, 0])):
+                beside = (cells if along else cells.T)[np.add(line, sides), spans[along]]
+                depths = middles(nodes)[np.add(line, sides)] - nodes[line]
+                weights = self._conductivity.ravel()[beside[:, 0]] / np.abs(depths)
+                both = {}
+                for name, field in named.items():
+                    value = weights @ field[beside] / weights.sum() * (INTERFACE not in zero_on.get(name, ()))
+                    both[name] = value, (field[beside[0]] - value) / depths[0]
+                yield WallLine(along, line, spans[along], both)
 
     def _at_nodes(self, field: Array, zero_on: Iterable[str]) -> Array:
         grid = self._grid
@@ -58,11 +86,7 @@ class BlockFields:
             side = grid.family.walls[name]
             edge = padded[side.end] if side.along else padded[:, side.end]
             edge[1 + wall.first : 1 + wall.first + len(wall.cells)] = field[wall.unknowns]
-        conductivity = None
-        if isinstance(grid.family, InSolid):
-            conductivity = np.full(grid.shape, grid.family.conductivity)
-            conductivity[fluid_spans(grid)] = 1.0
-        nodal = cells_to_nodes(grid.x, grid.y, padded, conductivity)
+        nodal = cells_to_nodes(grid.x, grid.y, padded, self._conductivity)
         for name in zero_on:
             nodal[grid.walls[name]] = 0.0
         return nodal

@@ -11,7 +11,6 @@ from ductref.meshes.wall_lines import Marks, marks, wall_lines
 from ductref.problems.duct import Duct
 from ductref.problems.walls import ALL
 from ductref.results.fields import Fields
-from ductref.results.grid_interpolant import GridInterpolant
 from ductref.results.sampling import folded, sample
 from ductref.results.triangle_interpolant import TriangleInterpolant
 from ductref.solvers.accuracy.profile_limits import Samples
@@ -46,7 +45,7 @@ class WallProfiles:
         _, points, inward = (np.concatenate(part) for part in zip(*self._marks.values(), strict=True))
         points = np.add(fields.origin, fields.scale * (points + _INSIDE * inward))
         kinds = {kind: name for kind, name in _SOURCES.items() if name in fields.values}
-        found = sample(_for_walls(fields), points, list(kinds.values()), gradient=True, slack=1e-3)
+        found = sample(_in_fluid(fields), points, list(kinds.values()), gradient=True, slack=1e-3)
         singular = fields.in_singular(folded(points, fields.mirrors, fields.pitch)[0][:, None])
         rough = isinstance(fields.interpolant, TriangleInterpolant)
         ends = np.cumsum([len(each.distance) for each in self._marks.values()])
@@ -73,10 +72,9 @@ class WallProfiles:
         return kind == "temperature" or wall == ALL or bool(self._case.solid) or self._case.heats(wall)
 
 
-def _for_walls(fields: Fields) -> Fields:
-    """A grid's values on a wall err unlike those inside, and a solid's slopes are not the fluid's."""
+def _in_fluid(fields: Fields) -> Fields:
+    """A solid's slopes are not the fluid's."""
     own = fields.interpolant
-    if isinstance(own, TriangleInterpolant):
-        fluid = None if own.solid is None else ~own.solid
-        return replace(fields, interpolant=replace(own, cells=replace(own.cells, only=fluid)))
-    return replace(fields, interpolant=replace(GridInterpolant.of(fields), inner=True))
+    if isinstance(own, TriangleInterpolant) and own.solid is not None:
+        return replace(fields, interpolant=replace(own, cells=replace(own.cells, only=~own.solid)))
+    return fields
