@@ -53,7 +53,8 @@ def _solve(engine: str, case: Channel) -> Solution:
     along = {name: _scaled(solution.quantities[own], *scaling) for name, (own, *scaling) in scalings.items()}
     quantities = {"reynolds": Quantity.of(reynolds, 3 * ACCURACY * reynolds)}
     quantities |= {
-        name: Quantity.of(*both[:, -1], "the meshes do not resolve it") for name, both in along.items()
+        name: Quantity.of(value[-1], bar[-1], "the meshes do not resolve it")
+        for name, (value, bar) in along.items()
     }
     profiles = {
         name: Profile("z", (case.length * _SHARES[shown]).tolist(), both.value, both.uncertainty)
