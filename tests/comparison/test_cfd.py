@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.cfd_codes import SQUARE, extruded, poisson, quads, square, square_velocity, write
+from support.cfd_codes import SQUARE, extruded, poisson, quads, read_here, square, square_velocity, write  # noqa: F401
 
 import ductref
 from ductref.report.comparison.page import render
 
+pytestmark = pytest.mark.usefixtures("read_here")
 HERE = Path(__file__).parent
 CIRCLE = {"problem": "duct", "shape": "circle"}
 
@@ -35,11 +36,15 @@ def test_a_code_is_given_its_order(tmp_path, store, scheme, order):
     if scheme != "nodes":
         error = poisson(64, scheme) - exact(tmp_path, 64)[2]
         assert found.norms["velocity"]["rms"] == pytest.approx(np.sqrt(np.mean(error**2)), rel=0.01)
-        assert abs(found.worst(1)[0].theirs - found.worst(1)[0].value) == pytest.approx(abs(error).max(), 0.01)
+        assert abs(found.worst(1)[0].theirs - found.worst(1)[0].value) == pytest.approx(
+            abs(error).max(), 0.01
+        )
 
 
 def test_a_code_that_levels_off_is_told_so_in_the_report(tmp_path, store):
-    found = ductref.compare(SQUARE, [solved(tmp_path, n, factor=1.05) for n in (16, 32)], rtol=0.01, store=store)
+    found = ductref.compare(
+        SQUARE, [solved(tmp_path, n, factor=1.05) for n in (16, 32)], rtol=0.01, store=store
+    )
     (finding,) = found.findings
     assert finding.details["levels_off"] and "1.05" in finding.text and not found.passed
     page = render(found)
@@ -56,7 +61,9 @@ def test_counts_of_a_large_file_are_of_all_its_cells(tmp_path, store):
     points, cells, values = exact(tmp_path, 80)
     values[:777] += 0.1
     values[-5:] = np.nan
-    found = ductref.compare(SQUARE, write(tmp_path / "a.vtu", points, cells, velocity=values), rtol=0.01, store=store)
+    found = ductref.compare(
+        SQUARE, write(tmp_path / "a.vtu", points, cells, velocity=values), rtol=0.01, store=store
+    )
     assert (found.agrees, found.differs, found.undecided, found.failed) == (6400 - 782, 777, 0, 5)
 
 
@@ -70,7 +77,9 @@ def test_norms_go_by_area_and_cells_may_hold_means(tmp_path, store):
     found = ductref.compare(plates, path, rtol=1e-5, store=store)
     assert found.norms["velocity"]["rms"] == pytest.approx(np.sqrt(heights @ heights**4) / 2, rel=0.01)
     assert any("at its centre" in note for note in found.notes)
-    assert ductref.compare(plates, path, rtol=1e-5, cell_values="mean", tightest=1e-6, store=store).agrees == 8
+    assert (
+        ductref.compare(plates, path, rtol=1e-5, cell_values="mean", tightest=1e-6, store=store).agrees == 8
+    )
 
 
 @pytest.mark.parametrize("suffix", ["vtk", "xdmf"])
@@ -107,7 +116,18 @@ def test_a_duct_along_x_is_cut_at_a_stated_plane(tmp_path, store):
 def test_data_in_other_units_are_told_what_they_need(cli, case_file, tmp_path, store):
     points, cells, values = exact(tmp_path)
     path = write(tmp_path / "a.vtu", 0.01 * points + [0.01, 0.01, 0], cells, velocity=0.3 * values)
-    command = ["compare", case_file(SQUARE), "--against", path, "--store", store, "--rtol", 0.01, "--tightest", 1e-5]
+    command = [
+        "compare",
+        case_file(SQUARE),
+        "--against",
+        path,
+        "--store",
+        store,
+        "--rtol",
+        0.01,
+        "--tightest",
+        1e-5,
+    ]
     flags = "--origin 0.01,0.01 --length 0.01 --scale velocity=0.3"
     assert flags in cli(*command).err
     assert "need --scale velocity=0.3" in cli(*command, *flags.split()[:4]).err
@@ -116,7 +136,9 @@ def test_data_in_other_units_are_told_what_they_need(cli, case_file, tmp_path, s
 
 def test_a_table_in_other_units_is_told_too(saved, store):
     x, y = square(16)[0].T[:2]
-    rows = "".join(f"{a},{b},{u}\n" for a, b, u in zip(x / 100, y / 100, 0.3 * square_velocity(x, y), strict=True))
+    rows = "".join(
+        f"{a},{b},{u}\n" for a, b, u in zip(x / 100, y / 100, 0.3 * square_velocity(x, y), strict=True)
+    )
     with pytest.raises(ductref.InputError, match=r"need --length 0\.01 --scale velocity=0\.3$"):
         ductref.compare(SQUARE, saved("x,y,velocity\n" + rows), store=store)
 
@@ -140,9 +162,14 @@ def test_bad_options_are_refused(tmp_path, store, options, words):
         ductref.compare(SQUARE, path, store=store, **options)
 
 
-def test_what_is_no_result_is_refused(saved, tmp_path, store):
+def test_what_is_no_result_is_refused(saved, tmp_path, store, monkeypatch):
+    monkeypatch.undo()
     scalars = saved("fRe\n14.2\n")
-    for against, words in [(saved("<VTK", "a.vtu"), "cannot read"), (tmp_path, "no OpenFOAM"), ([scalars] * 2, "grid")]:
+    for against, words in [
+        (saved("<VTK", "a.vtu"), "cannot read"),
+        (tmp_path, "no OpenFOAM"),
+        ([scalars] * 2, "grid"),
+    ]:
         with pytest.raises(ductref.InputError, match=words):
             ductref.compare(SQUARE, against, store=store)
 
@@ -152,7 +179,9 @@ def test_a_function_of_coordinates(saved, store):
     assert ductref.compare(CIRCLE, lambda x, y: {"velocity": 2 * (1 - x**2 - y**2)}, **options).agrees == 2000
     scalar = ductref.compare(CIRCLE, lambda x, y: {"velocity": 2.1 - 2 * math.hypot(x, y) ** 4}, **options)
     assert scalar.norms["velocity"]["mean"] == pytest.approx(0.1 + 1 / 3, rel=0.02)
-    code = saved("def u(x, y, n):\n    return {'velocity': 2 * (1 - x**2 - y**2) + x.clip(0) / n**3}\n", "a.py")
+    code = saved(
+        "def u(x, y, n):\n    return {'velocity': 2 * (1 - x**2 - y**2) + x.clip(0) / n**3}\n", "a.py"
+    )
     found = ductref.compare(CIRCLE, f"{code}:u", study={"n": [2, 4, 8]}, **options)
     assert found.orders["velocity"] == pytest.approx([3, 3], abs=0.05)
 

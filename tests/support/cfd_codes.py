@@ -2,9 +2,11 @@
 
 import meshio
 import numpy as np
+import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from ductref.meshes.files import result_files
 from ductref.results.fields import grid_cells
 
 SQUARE = {"problem": "duct", "shape": "rectangle", "aspect_ratio": 1}
@@ -50,3 +52,9 @@ def write(path, points, cells, kind="quad", **arrays):
     at_nodes = {name: values for name, values in arrays.items() if name not in in_cells}
     meshio.write(path, meshio.Mesh(points, [(kind, cells)], at_nodes, in_cells))
     return path
+
+
+@pytest.fixture
+def read_here(monkeypatch):
+    """Spare each sound file a process, and the import of VTK."""
+    monkeypatch.setattr(result_files, "isolated", lambda read, *arguments, size: read(*arguments))

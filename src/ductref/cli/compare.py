@@ -17,11 +17,11 @@ from ductref.cli.options import (
     Settings,
     Tolerance,
     Workers,
-    assignments,
     overrides,
 )
 from ductref.cli.printing import print_json, progress_bar
 from ductref.errors import InputError
+from ductref.inputs.pairs import assignments, grouped
 
 if TYPE_CHECKING:
     from ductref.comparison.outcome import Comparison
@@ -92,7 +92,7 @@ def compare(
             rtol=rtol,
             engine=engine,
             store=store,
-            select=_grouped(select),
+            select=grouped(select),
             columns=assignments(column),
             study=_study(study),
             timeout=timeout,
@@ -137,19 +137,9 @@ def audit(
     options = {"rtol": rtol, "engine": engine, "store": store, "tightest": tightest, "workers": workers}
     with progress_bar() as progress:
         found = audit(
-            paper, overrides(settings, tolerance), select=_grouped(select), progress=progress, **options
+            paper, overrides(settings, tolerance), select=grouped(select), progress=progress, **options
         )
     _finish(found, report, csv, as_json)
-
-
-def _grouped(pairs: list[str] | None) -> dict[str, list[str]]:
-    groups: dict[str, list[str]] = {}
-    for pair in pairs or ():
-        name, equals, value = pair.partition("=")
-        if not equals:
-            raise InputError(f"expected NAME=VALUE, not {pair!r}")
-        groups.setdefault(name.strip(), []).append(value.strip())
-    return groups
 
 
 def _study(text: str | None) -> dict[str, Any] | None:

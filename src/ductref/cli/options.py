@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from ductref.errors import InputError
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="A case file.", readable=False)]
 Settings = Annotated[
@@ -37,17 +36,6 @@ Scales = Annotated[
     list[str] | None,
     typer.Option(metavar="FIELD=FACTOR[,OFFSET]", help="Your field is FACTOR × ours + OFFSET; repeatable."),
 ]
-
-
-def assignments(pairs: Iterable[str] | None) -> dict[str, str]:
-    """Split at the last "=", since a column's name may hold one."""
-    found = {}
-    for pair in pairs or ():
-        name, equals, value = pair.rpartition("=")
-        if not equals:
-            raise InputError(f"expected NAME=VALUE, not {pair!r}")
-        found[name.strip()] = value.strip()
-    return found
 
 
 def overrides(settings: Iterable[str] | None, tolerance: float | None = None) -> dict[str, Any]:

@@ -18,11 +18,11 @@ from ductref.cli.options import (
     Scales,
     Settings,
     Tolerance,
-    assignments,
     overrides,
 )
 from ductref.cli.printing import print_json, print_table, printable
 from ductref.cli.status_line import solving
+from ductref.inputs.pairs import assignments
 
 
 def sample(

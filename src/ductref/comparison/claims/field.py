@@ -41,4 +41,5 @@ def field_claim(
     if len({grid.name for grid in grids}) < len(grids):
         grids = [replace(grid, name=f"{grid.name} ({k})") for k, grid in enumerate(grids, 1)]
     notes = dict.fromkeys(note for _, _, own in read for note in own)
-    return FieldClaim(job, grids, request.frame), list(notes)
+    by_name = tuple(grid.name for grid in grids)
+    return FieldClaim(job, grids, request.frame), sorted(notes, key=lambda note: not note.startswith(by_name))

@@ -70,6 +70,12 @@ def near_singularity(fields: Fields, points: Array) -> np.ndarray:
     return near
 
 
+def left_out(result: Result) -> str:
+    """Where the singular boxes are, in words."""
+    along = result.fields is not None and is_axial(result.fields) and result.case.get("stations")
+    return "before the first station or " * bool(along) + "beside a singular place"
+
+
 def layers(result: Result) -> dict[str, tuple[str, int | None]]:
     """The field, and its station or mode, that each name in a file stands for. These are `--out`'s names."""
     assert result.fields is not None
@@ -103,6 +109,7 @@ def plane_axes(normal: int, renames: Mapping[str, str], fields: Fields) -> list[
 
 def spans(name: str, theirs: Array, box: Array, fields: Fields) -> str:
     def ranges(corners: Array) -> str:
-        return " by ".join(f"{low:.4g} to {high:.4g}" for low, high in corners.T.round(12) + 0.0)
+        corners = np.where(np.abs(corners) < 1e-6 * np.ptp(corners, axis=0), 0, corners)
+        return " by ".join(f"{low:.4g} to {high:.4g}" for low, high in corners.T)
 
     return f"{name} spans {ranges(theirs)}, and our ({', '.join(fields.coordinates)}) {ranges(box)}"

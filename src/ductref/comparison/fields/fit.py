@@ -20,6 +20,7 @@ _FEWEST = 25  # rows of a table, below which nothing is plain
 _TRIED = 1000  # points
 _PLAIN = 0.25  # as a relative L2 difference, or a share of the domain's size
 _FITS = 0.15
+_SMALL = 0.1  # of the domain's size
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,10 @@ def _check(grid: Grid, measured: Sequence[Measured], frame: Frame, result: Resul
     best = min(others, key=lambda other: other.score, default=None)
     if best and best.score < _FITS and (astray or best.score < same.score + 0.01):
         raise InputError(f"{spans(grid.name, theirs, box, fields)}: it seems to need {_flags(best, fields)}")
-    if astray:
+    small = np.ptp(extent, axis=0) < _SMALL * np.ptp(box, axis=0)
+    if astray or (
+        cells is not None and small[int(open_ended) :].all() and (open_ended or same.score >= _FITS)
+    ):
         hint = f"its size suggests {_flags(_bare(best), fields)}" if best else "see --origin and --length"
         raise InputError(f"{spans(grid.name, theirs, box, fields)}: {_axial_hint(fields) or hint}")
     if same.score >= _FITS:

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ductref.comparison.fields.domain import left_out
 from ductref.comparison.fields.measure import SKIPPED, UNDECIDED, Measured, norms, sharpness
 from ductref.comparison.fields.refining import SHARP, Judged
 from ductref.comparison.fields.rows import error_map, listed, rows_of
 from ductref.comparison.fields.study import study
 from ductref.comparison.outcome import Comparison
 from ductref.comparison.verdicts import VERDICTS, Row
+from ductref.results.result import Result
 
 _MOST_ROWS = 2000  # of all the fields together, unless they are a table's
 _MOST_MAPS = 6
@@ -42,11 +44,15 @@ def with_fields(found: Comparison, judged: Sequence[Judged]) -> Comparison:
     missed = sum(
         int((own.verdicts == UNDECIDED).sum()) for one in judged if not one.converged for own in one.grids[-1]
     )
-    notes = [*found.notes, *_skipped(finest), *dict.fromkeys(n for one in judged for n in _notes(one))]
+    notes = [
+        *found.notes,
+        *_skipped(finest, judged[0].result),
+        *dict.fromkeys(n for one in judged for n in _notes(one)),
+    ]
     if missed:
         notes.append(f"Values of fields left undecided because a tolerance was not reached: {missed:,}.")
-    if left_out := sum(own.total() for own in unlisted.values()):
-        notes.append(f"The rows are the worst values and a sample; {left_out:,} more are only counted.")
+    if counted := sum(own.total() for own in unlisted.values()):
+        notes.append(f"The rows are the worst values and a sample; {counted:,} more are only counted.")
     if not found.rtol and not judged[0].claim.settled and not judged[0].claim.grids[-1].is_table:
         notes.append("No difference is allowed, so next to no value can agree: give an rtol.")
     drawn.sort(key=lambda pair: -_largest(pair[0]))
@@ -70,13 +76,13 @@ def _largest(own: Measured) -> float:
     return float(np.abs(own.theirs - own.ours)[own.judged].max() / (own.scale or 1))
 
 
-def _skipped(finest: Sequence[Measured]) -> Iterator[str]:
+def _skipped(finest: Sequence[Measured], result: Result) -> Iterator[str]:
     skipped = [np.isnan(own.ours[own.verdicts == SKIPPED]) for own in finest]
     total = sum(len(own.ours) for own in finest)
     if outside := sum(int(own.sum()) for own in skipped):
         yield f"Values outside the domain were skipped: {outside:,} of {total:,}."
     if singular := sum(int((~own).sum()) for own in skipped):
-        yield f"Values beside a singular place of the true field were skipped: {singular:,} of {total:,}."
+        yield f"Values {left_out(result)} were skipped: {singular:,} of {total:,}."
 
 
 def _notes(one: Judged) -> Iterator[str]:

@@ -7,12 +7,13 @@ from importlib.util import find_spec
 
 import numpy as np
 
+from ductref.comparison.fields.domain import left_out
 from ductref.comparison.fields.fit import check_fit
 from ductref.comparison.fields.given import FieldClaim
-from ductref.comparison.fields.measure import DIFFERS, UNDECIDED, Measured, measure, norms, sharpness
+from ductref.comparison.fields.measure import DIFFERS, SKIPPED, UNDECIDED, Measured, measure, norms, sharpness
 from ductref.comparison.outcome import Finding
 from ductref.comparison.referee import CLOSER, TIGHTEST, Referee
-from ductref.errors import SolverError
+from ductref.errors import InputError, SolverError
 from ductref.problems.jobs import Job
 from ductref.results.result import Result
 
@@ -34,9 +35,14 @@ def judge_field(claim: FieldClaim, referee: Referee) -> Judged:
         raise SolverError(result)
     grids = [measure(grid, result, referee.rtol) for grid in claim.grids]
     findings = check_fit(claim, result, grids)
+    if not claim.settled and all((own.verdicts == SKIPPED).all() for own in grids[-1]):
+        name = claim.grids[-1].name
+        raise InputError(
+            f"nothing of {name} can be judged: it lies outside the domain, or {left_out(result)}"
+        )
     converged = reached = result.converged
-    while not claim.settled and (job := _sharper(job, reached, claim, grids, referee)):  # type: ignore[assignment]
-        if isinstance(finer := referee.with_fields(job), str) or finer.fields is None:
+    while not claim.settled and (sharper := _sharper(job, reached, claim, grids, referee)):
+        if isinstance(finer := referee.with_fields(job := sharper), str) or finer.fields is None:
             break
         again, reached = [measure(grid, finer, referee.rtol) for grid in claim.grids], finer.converged
         if _doubt(again[-1]) < _doubt(grids[-1]):

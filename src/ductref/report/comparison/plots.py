@@ -231,7 +231,9 @@ def _errors_by_grid(axes: Axes, found: Comparison) -> None:
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set(xlabel="spacing", ylabel="relative L2 error")
     axes.grid(alpha=0.25)
-    axes.legend(fontsize=8)
+    low, high = axes.get_ylim()
+    axes.set_ylim(low * (low / high) ** 0.25, high)  # room for the legend
+    axes.legend(fontsize=8, loc="lower right")
 
 
 def _approach(axes: Axes, counts: Any, values: Any, limit: Any, bar: float | None, label: str) -> None:
