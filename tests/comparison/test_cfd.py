@@ -6,11 +6,16 @@ import shlex
 import shutil
 from pathlib import Path
 
+import meshio
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from support.cfd_codes import SQUARE, extruded, poisson, quads, read_here, square, square_velocity, write  # noqa: F401
 
 import ductref
+from ductref.comparison.fields.frame import Frame
+from ductref.inputs.pairs import assignments
 from ductref.report.comparison.page import render
 
 pytestmark = pytest.mark.usefixtures("read_here")
@@ -22,7 +27,7 @@ def solved(folder, count, scheme="cells", factor=1.0):
     return write(folder / f"{count}.vtu", *square(count)[:2], velocity=factor * poisson(count, scheme))
 
 
-def exact(folder, count=8):
+def exact(count=8):
     points, cells, centres = square(count)
     return points, cells, square_velocity(*centres.T[:2])
 
@@ -34,7 +39,7 @@ def test_a_code_is_given_its_order(tmp_path, store, scheme, order):
     assert [grid["cells"] for grid in found.grids] == [16**2, 32**2, 64**2]
     assert found.total == (64 + (scheme == "nodes")) ** 2 and len(found.rows) < 2000
     if scheme != "nodes":
-        error = poisson(64, scheme) - exact(tmp_path, 64)[2]
+        error = poisson(64, scheme) - exact(64)[2]
         assert found.norms["velocity"]["rms"] == pytest.approx(np.sqrt(np.mean(error**2)), rel=0.01)
         assert abs(found.worst(1)[0].theirs - found.worst(1)[0].value) == pytest.approx(
             abs(error).max(), 0.01
@@ -52,13 +57,13 @@ def test_a_code_that_levels_off_is_told_so_in_the_report(tmp_path, store):
 
 
 def test_no_order_is_given_with_a_blunt_reference(tmp_path, store):
-    grids = [write(tmp_path / f"{n}.vtu", *(e := exact(tmp_path, n))[:2], velocity=e[2]) for n in (4, 8)]
+    grids = [write(tmp_path / f"{n}.vtu", *(e := exact(n))[:2], velocity=e[2]) for n in (4, 8)]
     found = ductref.compare(SQUARE, grids, rtol=0.01, tightest=1e-3, store=store)
     assert found.to_dict()["orders"] == {"velocity": [None]} and "under a tenth" in found.findings[0].text
 
 
 def test_counts_of_a_large_file_are_of_all_its_cells(tmp_path, store):
-    points, cells, values = exact(tmp_path, 80)
+    points, cells, values = exact(80)
     values[:777] += 0.1
     values[-5:] = np.nan
     found = ductref.compare(
@@ -84,16 +89,40 @@ def test_norms_go_by_area_and_cells_may_hold_means(tmp_path, store):
 
 @pytest.mark.parametrize("suffix", ["vtk", "xdmf"])
 def test_other_formats_in_si_units(tmp_path, store, suffix):
-    points, cells, values = exact(tmp_path)
+    points, cells, values = exact()
     path = write(tmp_path / f"a.{suffix}", 0.01 * points + [1, 2, 0], cells, w=0.3 * values + 5)
     options = {"origin": (1, 2), "length": 0.01, "scale": {"w": (0.3, 5)}, "columns": {"w": "velocity"}}
     assert ductref.compare(SQUARE, path, rtol=1e-3, tightest=1e-5, store=store, **options).agrees == 64
 
 
+def test_the_last_of_a_time_series_counts_once(tmp_path, store, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    points, cells, values = exact()
+    with meshio.xdmf.TimeSeriesWriter("a.xdmf") as writer:
+        writer.write_points_cells(points, [("quad", cells)])
+        for time in (0, 1):
+            writer.write_data(time, cell_data={"velocity": [time * values]})
+    found = ductref.compare(SQUARE, "a.xdmf", rtol=1e-3, tightest=1e-5, store=store)
+    assert found.agrees == found.total == 64
+
+
+def test_a_faulty_code_on_coarse_grids_is_judged_and_not_taken_for_other_units(tmp_path, store):
+    found = ductref.compare(SQUARE, [solved(tmp_path, n, "ghosts") for n in (4, 8)], store=store)
+    assert found.differs == 64 and found.orders["velocity"] == pytest.approx([1], abs=0.1)
+
+
+@settings(derandomize=True, max_examples=50)
+@given(st.lists(st.floats(1e-300, 1e300), min_size=6, max_size=6))
+def test_the_report_s_command_repeats_the_frame_exactly(numbers):
+    frame = Frame.of((numbers[0], -numbers[1]), numbers[2:4], {"u": numbers[4:]})
+    options = dict(frame.options())
+    assert Frame.of(options["origin"], options.get("length"), assignments([options["scale"]])) == frame
+
+
 def test_exodus(tmp_path, store):
     from ductref.meshes.files.vtk_files import read_blocks, vtk
 
-    points, cells, values = exact(tmp_path)
+    points, cells, values = exact()
     writer = vtk("IOExodus.vtkExodusIIWriter")()
     writer.SetInputData(read_blocks(write(tmp_path / "a.vtu", points, cells, velocity=values))[0][1])
     writer.SetFileName(str(tmp_path / "a.exo"))
@@ -102,7 +131,7 @@ def test_exodus(tmp_path, store):
 
 
 def test_a_duct_along_x_is_cut_at_a_stated_plane(tmp_path, store):
-    points, cells, values = exact(tmp_path)
+    points, cells, values = exact()
     points, cells = extruded(points, cells, [0, 1, 2, 3])
     along = np.outer(np.concatenate([0.5 * values, 0.9 * values, values]), [1, 0, 0])
     path = write(tmp_path / "a.vtu", points[:, [2, 0, 1]], cells, "hexahedron", U=along)
@@ -114,7 +143,7 @@ def test_a_duct_along_x_is_cut_at_a_stated_plane(tmp_path, store):
 
 
 def test_data_in_other_units_are_told_what_they_need(cli, case_file, tmp_path, store):
-    points, cells, values = exact(tmp_path)
+    points, cells, values = exact()
     path = write(tmp_path / "a.vtu", 0.01 * points + [0.01, 0.01, 0], cells, velocity=0.3 * values)
     command = [
         "compare",
@@ -156,7 +185,7 @@ def test_a_table_in_other_units_is_told_too(saved, store):
     ],
 )
 def test_bad_options_are_refused(tmp_path, store, options, words):
-    points, cells, values = exact(tmp_path, 2)
+    points, cells, values = exact(2)
     path = write(tmp_path / "a.vtu", points, cells, U=np.outer(values, [0, 0, 1]))
     with pytest.raises(ductref.InputError, match=words):
         ductref.compare(SQUARE, path, store=store, **options)

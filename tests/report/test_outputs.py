@@ -8,7 +8,6 @@ import pytest
 import xarray as xr
 
 import ductref
-from ductref.report.netcdf import writable
 from ductref.report.outputs import write_output
 from ductref.results.fields import triangles
 from ductref.results.whole import whole
@@ -70,9 +69,9 @@ def test_pictures_in_vector_formats(rectangle, tmp_path, suffix, mark):
 def test_a_store_goes_to_netcdf(tmp_path):
     for fins, height in [(2, 0.5), (3, 0.4)]:
         solved = ductref.solve(FINNED | {"fins": fins, "fin_height": height}, store=tmp_path / "store")
-    campaign = writable(ductref.open_store(tmp_path / "store"))
+    campaign = ductref.open_store(tmp_path / "store")
     one = campaign.sel(fins=3, fin_height=0.4)
-    fields = writable(ductref.open_store(tmp_path / "store", one.id))
+    fields = ductref.open_store(tmp_path / "store", one.id)
     campaign.to_netcdf(tmp_path / "campaign.nc")
     fields.to_netcdf(tmp_path / "fields.nc")
     read = xr.load_dataset(tmp_path / "campaign.nc")

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="A case file.", readable=False)]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a parameter; repeatable.")

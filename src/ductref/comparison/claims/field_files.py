@@ -71,10 +71,9 @@ def file_grid(name: str, cut: Cut, result: Result, request: Request) -> tuple[Gr
         taken = "the mean over it" if means else "that at its centre"
         notes.append(f"A cell's value is taken as {taken}; the other reading is {_OTHER_WAY[means]}.")
     weights = "weighted by area" if cells else "over points that count alike, since there are no cells"
-    pairs = zip(fields.coordinates, axes, strict=True)
-    notes.append(
-        f"Our {' and '.join(f'{ours} is their {AXES[k]}' for ours, k in pairs)}. Norms are {weights}."
-    )
+    notes.append(f"Norms are {weights}.")
+    if axes != [0, 1]:
+        notes.append(f"Their {AXES[axes[0]]} and {AXES[axes[1]]} are our {' and '.join(fields.coordinates)}.")
     return Grid(name, values), names, notes
 
 

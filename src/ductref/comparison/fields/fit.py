@@ -74,15 +74,21 @@ def _check(grid: Grid, measured: Sequence[Measured], frame: Frame, result: Resul
         hint = f"its size suggests {_flags(_bare(best), fields)}" if best else "see --origin and --length"
         raise InputError(f"{spans(grid.name, theirs, box, fields)}: {_axial_hint(fields) or hint}")
     if same.score >= _FITS:
-        hint = _axial_hint(fields) or "see --origin and --length"
-        text = f"{off[0]} does not look like this case's in any unit. {spans(grid.name, theirs, box, fields)}"
-        return [Finding("fit", off[0], f"{text}: {hint}.")]
+        text = f"{off[0]} does not look like this case's in any unit."
+        if open_ended or np.abs(spill).max() > _SMALL:
+            hint = _axial_hint(fields) or "see --origin and --length"
+            text += f" {spans(grid.name, theirs, box, fields)}: {hint}."
+        return [Finding("fit", off[0], text)]
     scales = {name: pair for name, pair in same.frame.scales.items() if name in off}
     flags = _flags(replace(same, frame=Frame(scales=scales)), fields)
-    # A table may well be off by a convention's factor, which has a finding of its own.
-    limit = 5 if grid.is_table else 1
-    unscaled = {own.given.name for own in measured if own.given.scale == (1, 0)}
-    if any(n in unscaled and (b or not 1 / limit < abs(a) < limit) for n, (a, b) in scales.items()):
+    # A faulty code on a coarse grid may be far off too, and a table by a convention's factor.
+    limit = 5 if grid.is_table else 1.5
+    unscaled = {own.given.name: own.scale for own in measured if own.given.scale == (1, 0)}
+    if any(
+        name in unscaled and (abs(offset) > abs(factor) * unscaled[name] or not 1 / limit < factor < limit)
+        for name, (factor, offset) in scales.items()
+        if not (grid.is_table and factor < 0 and not offset)
+    ):
         raise InputError(f"the values of {grid.name} are not in our units: it seems to need {flags}")
     text = f"{grid.name} would fit with {flags}."
     return [Finding("fit", name, text, {"scales": scales}) for name in list(scales)[:1]]

@@ -96,5 +96,5 @@ def _notes(one: Judged) -> Iterator[str]:
     if blunt and not one.claim.settled and not grid.is_table:
         yield (
             f"The reference's own error could not be brought under a tenth of the difference in "
-            f"{', '.join(blunt)}, so its norms are not their error: that may be smaller."
+            f"{', '.join(blunt)}, so that difference may be ours as much as theirs."
         )

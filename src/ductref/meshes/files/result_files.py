@@ -161,9 +161,19 @@ def _blocks(path: Path) -> tuple[list[Any], list[str]]:
         blocks = [block for name, block in named if name.endswith("internalMesh")]
     else:
         blocks = [block for _, block in read_blocks(path, _all_arrays)]
+        if path.suffix.lower() in (".xdmf", ".xmf"):  # a time series may give its mesh a second time
+            blocks = list({_fingerprint(block): block for block in blocks}.values())
     if not blocks:
         raise InputError("it holds no mesh")
     return blocks, notes
+
+
+def _fingerprint(block: Any) -> object:
+    if not block.IsA("vtkUnstructuredGrid"):
+        return id(block)
+    arrays = (block.GetPoints().GetData(), block.GetCells().GetConnectivityArray())
+    names = (*_arrays(block.GetPointData()), *_arrays(block.GetCellData()))
+    return names, *(_numpy(array).tobytes() for array in arrays)
 
 
 def _last_time(case: Path) -> float:

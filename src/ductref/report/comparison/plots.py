@@ -131,7 +131,7 @@ def _legend(figure: Figure, rows: Sequence[Row], markers: Markers) -> None:
         Patch(color=_BAND, label="allowed"),
         *(mark(name[:30], marker, "0.35") for name, marker in list(markers.items())[: len(_MARKERS)]),
     ]
-    legend = figure.legend(handles=handles, loc="outside lower center", ncols=6, fontsize=8, frameon=False)
+    legend = figure.legend(handles=handles, loc="outside lower center", ncols=7, fontsize=8, frameon=False)
     for text in legend.get_texts():
         text.set_parse_math(False)
 
