@@ -34,6 +34,6 @@ with tempfile.TemporaryDirectory() as folder:
         found = ductref.compare(CASE, path, rtol=0.01)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         print(
-            f"{count**2:>9,} cells: {sum(os.times()[:4]) - start:.1f} s, {peak:.0f} MB; {found.agrees:,} agree, "
-            f"{len(found.rows)} rows, L2 error {found.norms['velocity']['rms']:.3g}"
+            f"{count**2:>9,} cells: {sum(os.times()[:4]) - start:.1f} s, {peak:.0f} MB;",
+            f"{found.agrees:,} agree, {len(found.rows)} rows, L2 error {found.norms['velocity']['rms']:.3g}",
         )

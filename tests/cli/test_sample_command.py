@@ -28,6 +28,7 @@ def test_an_inlet_s_points_get_values_and_bars_in_their_units(cli, case_file, sa
         np.testing.assert_array_equal(read["velocity"], table["velocity"])
 
 
+@pytest.mark.slow
 def test_a_mesh_keeps_its_cells(cli, case_file, tmp_path):
     points, cells, _ = quads(*[np.linspace(-0.5, 0.5, 4)] * 2)
     mesh = write(tmp_path / "mesh.vtu", points, cells)

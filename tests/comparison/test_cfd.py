@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from support.cfd_codes import SQUARE, extruded, poisson, quads, read_here, square, square_velocity, write  # noqa: F401
 
 import ductref
-from ductref.comparison.fields.frame import Frame
+from ductref.comparison.frame import Frame
 from ductref.inputs.pairs import assignments
 from ductref.report.comparison.page import render
 
@@ -119,6 +119,7 @@ def test_the_report_s_command_repeats_the_frame_exactly(numbers):
     assert Frame.of(options["origin"], options.get("length"), assignments([options["scale"]])) == frame
 
 
+@pytest.mark.slow
 def test_exodus(tmp_path, store):
     from ductref.meshes.files.vtk_files import read_blocks, vtk
 
@@ -130,6 +131,7 @@ def test_exodus(tmp_path, store):
     assert ductref.compare(SQUARE, tmp_path / "a.exo", rtol=1e-3, tightest=1e-5, store=store).agrees == 64
 
 
+@pytest.mark.slow
 def test_a_duct_along_x_is_cut_at_a_stated_plane(tmp_path, store):
     points, cells, values = exact()
     points, cells = extruded(points, cells, [0, 1, 2, 3])
@@ -215,6 +217,7 @@ def test_a_function_of_coordinates(saved, store):
     assert found.orders["velocity"] == pytest.approx([3, 3], abs=0.05)
 
 
+@pytest.mark.slow
 def test_two_engines_are_compared_field_by_field(store):
     case = CIRCLE | {"field_tolerance": 1e-4, "stations": [0.02, 0.1]}
     found = ductref.compare(case, "fe", store=store)

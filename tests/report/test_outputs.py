@@ -60,6 +60,7 @@ def test_every_format_holds_the_whole_section(rectangle, tmp_path):
     assert stored["fRe"]["value"] == rectangle.quantities["fRe"].value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "mark"), [("pdf", b"%PDF"), ("SVG", b"<svg")])
 def test_pictures_in_vector_formats(rectangle, tmp_path, suffix, mark):
     write_output(rectangle, tmp_path / f"a.{suffix}")

@@ -21,7 +21,7 @@ def square_velocity(x, y):
 
 
 def poisson(count, scheme):
-    """u/u_m in the square. `cells` and `nodes` are of second order; `ghosts` has its walls half a cell off."""
+    """u/u_m in the square. `cells` and `nodes` are of second order; `ghosts` has walls half a cell off."""
     size = count - (scheme == "nodes")
     line = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], (size, size)).tolil()
     line[0, 0] = line[-1, -1] = 3 if scheme == "cells" else 2

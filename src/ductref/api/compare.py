@@ -6,9 +6,9 @@ from typing import Any
 
 from ductref.comparison.claims.gather import gather
 from ductref.comparison.conclusion import conclude
-from ductref.comparison.fields.frame import Frame, Numbers
 from ductref.comparison.fields.outcome import table_rows, with_fields
 from ductref.comparison.fields.refining import judge_field
+from ductref.comparison.frame import Frame, Numbers
 from ductref.comparison.outcome import Comparison
 from ductref.comparison.referee import Shared, open_referee
 from ductref.comparison.request import Request, Study, Upload

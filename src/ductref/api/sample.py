@@ -8,7 +8,7 @@ import numpy as np
 
 from ductref.api.solve import solve_job
 from ductref.comparison.fields.domain import axis_of, bounds, layers, plane_axes, spans, values_at
-from ductref.comparison.fields.frame import Frame
+from ductref.comparison.frame import Frame
 from ductref.errors import InputError
 from ductref.guest import own_numerics
 from ductref.inputs.tables.layout import read_table
@@ -47,7 +47,7 @@ def sample(job: Job, at: Path, frame: Frame, renames: Mapping[str, str], store: 
     theirs = np.column_stack([coordinates[name] for name in _plane(coordinates, renames, fields, at)])
     found = values_at(fields, frame.to_ours(theirs), list(fields.values))
     frame.check_names([*fields.values, *layers(result)])
-    values = {}
+    values: dict[str, Array] = {}
     for label, (name, layer) in layers(result).items():
         if layer is None or label != name:
             factor, offset = frame.scale(label, name)

@@ -41,7 +41,7 @@ def sample(
 ) -> None:
     """Give a case's fields and their errors at your points, in your units."""
     from ductref.api.sample import sample
-    from ductref.comparison.fields.frame import Frame
+    from ductref.comparison.frame import Frame
     from ductref.inputs.case_files import read_case
     from ductref.problems.jobs import Job
     from ductref.report.columns import check_points_output, write_points

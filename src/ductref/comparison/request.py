@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ductref.comparison.fields.frame import Frame
+from ductref.comparison.frame import Frame
 from ductref.comparison.user_code.solvers import Solver, callable_solver, command_solver, file_solver
 from ductref.errors import InputError, unknown
 from ductref.inputs.tables.entries import Selection

@@ -3,7 +3,10 @@
 import json
 from typing import Any
 
+import numpy as np
 import xarray as xr
+
+_PLAIN = (str, int, float, np.number, np.ndarray)
 
 
 class Writable(xr.Dataset):
@@ -16,6 +19,7 @@ class Writable(xr.Dataset):
         flat = self.reset_index(joint).copy()
         flat.attrs = {name: _attribute(value) for name, value in self.attrs.items()}
         for variable in flat.variables.values():
+            variable.attrs = {name: _attribute(value) for name, value in variable.attrs.items()}
             variable.encoding = {k: v for k, v in variable.encoding.items() if k in ("dtype", "_FillValue")}
         return xr.Dataset.to_netcdf(flat, *arguments, **options)
 
@@ -25,4 +29,4 @@ def writable(data: xr.Dataset) -> xr.Dataset:
 
 
 def _attribute(value: Any) -> Any:
-    return value if type(value) in (str, int, float) else json.dumps(value)
+    return value if isinstance(value, _PLAIN) and not isinstance(value, bool) else json.dumps(value)

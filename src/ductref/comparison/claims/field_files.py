@@ -52,7 +52,7 @@ def file_grid(name: str, cut: Cut, result: Result, request: Request) -> tuple[Gr
     places = {}
     for in_cells in {arrays[theirs][1] for theirs in chosen.values()}:
         if cells is None or not in_cells:
-            places[in_cells] = Places(nodes, cells and cells.node_areas, cells)
+            places[in_cells] = Places(nodes, cells.node_areas if cells else None, cells)
         else:
             centres = cells.centres if cut.centres is None else request.frame.to_ours(cut.centres[:, axes])
             places[in_cells] = Places(centres, cells.areas, cells, True, means)
@@ -79,7 +79,7 @@ def file_grid(name: str, cut: Cut, result: Result, request: Request) -> tuple[Gr
 
 def _arrays(cut: Cut) -> _Arrays:
     """Where a name has both, the cells' values are the solution, and the nodes' are made from them."""
-    arrays = {}
+    arrays: _Arrays = {}
     for in_cells, named in ((False, cut.at_nodes), (True, cut.in_cells)):
         for name, values in named.items():
             parts = {name: values} if values.ndim == 1 else {f"{name}:{k}": v for k, v in enumerate(values.T)}

@@ -62,7 +62,8 @@ def _from_files(request: Request, sources: Sequence[Any], referee: Referee) -> G
     if len(opened) > 1:
         raise InputError(f"several files are a grid study of fields, but {table.name} is no table of points")
     _refuse_field_options(request)
-    folder, most = sources[0].parent if isinstance(sources[0], Path) else Path(), None
+    folder: Path | None = sources[0].parent if isinstance(sources[0], Path) else Path()
+    most = None
     if isinstance(upload := request.against, Upload):
         folder, most = None, upload.max_cases
     claims, notes = table_claims(table, base, folder, most)

@@ -8,9 +8,9 @@ from itertools import product
 import numpy as np
 
 from ductref.comparison.fields.domain import bounds, is_axial, is_endless, spans, values_at
-from ductref.comparison.fields.frame import Frame, Pair
 from ductref.comparison.fields.given import FieldClaim, Grid
 from ductref.comparison.fields.measure import Measured, norms
+from ductref.comparison.frame import Frame, Pair
 from ductref.comparison.outcome import Finding
 from ductref.errors import InputError
 from ductref.results.fields import Array, Fields

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from ductref.comparison.fields.frame import Frame, Pair
+from ductref.comparison.frame import Frame, Pair
 from ductref.meshes.files.cut_cells import Cells
 from ductref.problems.jobs import Job
 from ductref.results.fields import Array, Indices

@@ -29,7 +29,7 @@ def _spacings(grids: Sequence[Grid]) -> list[float]:
 def study(judged: Judged) -> tuple[list[dict[str, Any]], dict[str, list[float | None]], list[Finding]]:
     """Each grid's errors, each field's orders, and what they say."""
     given = judged.claim.grids
-    grids = [
+    grids: list[dict[str, Any]] = [
         {"name": grid.name, "cells": _count(grid), "size": size, "norms": norms(measured)}
         for grid, measured, size in zip(given, judged.grids, _spacings(given), strict=True)
     ]

@@ -34,11 +34,13 @@ class Cells:
 
     @cached_property
     def areas(self) -> Array:
-        return np.bincount(self.owners, self._pieces)
+        return np.bincount(self.owners, self._pieces).astype(float)
 
     @property
     def node_areas(self) -> Array:
-        return np.bincount(self.triangles.ravel(), np.repeat(self._pieces / 3, 3), len(self.nodes))
+        return np.bincount(self.triangles.ravel(), np.repeat(self._pieces / 3, 3), len(self.nodes)).astype(
+            float
+        )
 
     @property
     def centres(self) -> Array:

@@ -139,7 +139,7 @@ def _legend(figure: Figure, rows: Sequence[Row], markers: Markers) -> None:
 def _parity(axes: Axes, rows: Sequence[Row], markers: Markers) -> None:
     pairs = np.array([(row.value, row.theirs) for row in rows], dtype=float)
     axes.plot(*[[pairs[:, 0].min(), pairs[:, 0].max()]] * 2, color="0.6", lw=0.8, zorder=0)
-    _scatter(axes, rows, *pairs.T, markers)
+    _scatter(axes, rows, pairs[:, 0], pairs[:, 1], markers)
     if _spans_decades(pairs):
         axes.set(xscale="log", yscale="log")
     axes.set(xlabel="reference", ylabel="theirs")
@@ -204,8 +204,8 @@ def _map(axes: Axes, drawn: Mapping[str, Any]) -> None:
     if "triangles" in drawn:
         mesh = Triangulation(x, y, drawn["triangles"], np.isnan(difference))
         painted = axes.tripcolor(mesh, facecolors=difference, rasterized=True, **colours)
-        x, y = (axis[mesh.get_masked_triangles()].ravel() if not mesh.mask.all() else axis for axis in (x, y))
-        axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))
+        if len(shown := mesh.get_masked_triangles()):
+            axes.set(xlim=(x[shown].min(), x[shown].max()), ylim=(y[shown].min(), y[shown].max()))
     else:
         painted = axes.scatter(x, y, np.clip(40_000 / len(x), 4, 60), difference, lw=0, **colours)
     axes.figure.colorbar(painted, ax=axes, label="difference", format="%.2g")
@@ -224,9 +224,9 @@ def _errors_by_grid(axes: Axes, found: Comparison) -> None:
         order = "no order" if orders[-1] is None else f"order {orders[-1]:.2f}"
         axes.loglog(sizes, errors, marker=marker, ms=5, label=f"{name}: {order}")
         starts.append(errors[0])
-    for order, dashes in ((1, ":"), (2, "--")):
-        guide = min(starts) / 1.5 * (sizes / sizes[0]) ** order
-        axes.loglog(sizes, guide, dashes, color="0.5", lw=0.9, label=f"slope {order}")
+    for slope, dashes in ((1, ":"), (2, "--")):
+        guide = min(starts) / 1.5 * (sizes / sizes[0]) ** slope
+        axes.loglog(sizes, guide, dashes, color="0.5", lw=0.9, label=f"slope {slope}")
     axes.set_xticks(sizes, [f"{size:.3g}" for size in sizes])
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set(xlabel="spacing", ylabel="relative L2 error")
