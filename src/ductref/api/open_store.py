@@ -75,6 +75,9 @@ def _fields(store: Store, case: Any) -> "Dataset":
     except DamagedCase as error:
         store.set_aside(case_id)
         raise InputError(f"case {case_id} is damaged ({error}): run the campaign again") from None
-    if len(members) == 1:
-        raise InputError(f"case {case_id} has no fields: engine {ugrid.decode(members).engine!r} gives none")
+    if len(members) == 1:  # a series is summed again
+        result = store.read(case_id, fields=True)
+        if result.fields is None:
+            raise InputError(f"case {case_id} has no fields: engine {result.engine!r} gives none")
+        members = ugrid.encode(result)
     return xr.open_zarr(ugrid.memory_store(members), chunks=None).load()

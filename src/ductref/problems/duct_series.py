@@ -45,6 +45,4 @@ def refusal(case: Shaped, engine: str) -> str | None:
     given = given_beyond(case, _ANY_SHAPE)
     if given and not has_one_coordinate(case):
         return f"it takes {' and '.join(given)} only for the circle, plates and concentric annulus; use fe"
-    if {"flow_index", "darcy"} <= set(given):
-        return "it has no series for a power law in a porous medium"
     return None

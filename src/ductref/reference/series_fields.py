@@ -198,7 +198,8 @@ def _sum(series: Series, patch: Patch, case: Case) -> dict[str, _Summed]:
             allowed = target * np.nanmax(np.append(sizes, 0.0))
             enough &= not (held & (tail > np.maximum(allowed, distance))).any()
             bars = np.broadcast_to(tail + distance, (*tail.shape[:-2], *held.shape))
-            found[name] = _Summed(field.function, bars, series.round_off, not (held & (bars > allowed)).any())
+            short = held & np.isfinite(sizes) & ~(bars <= allowed)  # a field that is null asks for nothing
+            found[name] = _Summed(field.function, bars, series.round_off, not short.any())
         if enough or count >= most:
             return found
         count = min(2 * count, most)

@@ -66,8 +66,7 @@ class Gap:
 
         def mismatch(crest: float) -> float:
             s, weights = quadrature(graded(WIDTH, 1, [(0.0, self.inner), (crest, 1e-13)]), 32)
-            slip = self.case.knudsen * self.shear(np.array([0.0, WIDTH]), crest).sum()
-            return weights @ self.shear(s, crest) + slip
+            return weights @ self.shear(s, crest)
 
         return optimize.brentq(mismatch, 0, WIDTH, xtol=1e-300, rtol=1e-15)
 
@@ -135,7 +134,7 @@ class Section:
             speed = self.level_free(
                 self.stiffness, self.area * gap.shear(pieces.points, gap.crest) @ pieces.slopes
             )
-            speed -= one * (pieces.ends[1] @ speed + case.knudsen * gap.shear(np.array(WIDTH), gap.crest))
+            speed -= one * (pieces.ends[1] @ speed)
         else:
             matrix = self.held(gap.perimeters * conductance(case.knudsen))
             speed = solve(matrix + self.mass(1 / case.darcy), self.load(1.0))
