@@ -3,14 +3,13 @@
 import re
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from ductref.inputs.dotted import flattened, with_defaults
 from ductref.report.numbers import with_uncertainty
 from ductref.report.spreadsheet import write_csv
-from ductref.results.fields import Fields
 from ductref.results.result import Quantity, Result
 
 DRAWING = threading.Lock()  # Matplotlib is not safe from several threads
@@ -64,13 +63,6 @@ def values_csv(entries: Iterable[Entry]) -> bytes:
     parameters = [name for name in given if name not in _COLUMNS]
     columns = [name for name in _COLUMNS if name != "mode" or name in given]
     return written(lambda path: write_csv(path, [*parameters, *columns], map(with_defaults, rows)), ".csv")
-
-
-def fields_csv(fields: Fields, case: Mapping[str, Any]) -> bytes:
-    """A row a node: its coordinates, then each field and its estimated error, named as in a VTU file."""
-    columns = dict(zip(fields.coordinates, fields.points.T, strict=True)) | fields.columns(case)
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return "\n".join([",".join(columns), *(",".join(map(repr, row)) for row in rows), ""]).encode()
 
 
 def written(write: Callable[[Path], object], suffix: str) -> bytes:

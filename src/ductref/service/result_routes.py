@@ -75,10 +75,8 @@ def get_fields(id: str, service: Serving, options: Annotated[shapes.FieldsOption
     result = stored.read(service.store, id, fields=True)
     if result.fields is None:
         raise Refusal(404, f"this result of engine {result.engine!r} has no fields")
-    if options.format == "csv":
-        content = formats.fields_csv(result.fields, result.case)
-    elif options.format == "vtu":
-        content = formats.written(partial(write_output, result), ".vtu")
+    if options.format != "zarr":
+        content = formats.written(partial(write_output, result), f".{options.format}")
     elif len(service.store.members(id)) == 1:  # the store keeps no arrays of a series
         content = formats.written(
             lambda path: seal.write(path, id, result.converged, ugrid.encode(result)), ".zip"
