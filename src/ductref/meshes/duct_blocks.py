@@ -81,7 +81,7 @@ class _Grading:
         if not self.high_order:
             foci = [Focus(at, width / 4, max(1.0, 2.7 / exponent), 0.6)]
         else:
-            depth = min(1.0, demands.still_share(self.case) / 20) ** (1 / exponent)
+            depth = min(1.0, 3 * demands.still_tolerance(self.case)) ** (1 / exponent)
             foci = [Focus(at, width * depth / 2, 1, 0.9)] * deep
         return replace(axis, breaks=tuple(sorted({low, at, high})), foci=(*axis.foci, *foci))
 

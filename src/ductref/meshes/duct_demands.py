@@ -6,8 +6,6 @@ from collections.abc import Iterable
 from ductref.problems.duct import Duct
 
 _SHORTEST = 1e-11  # Z past a kink: a station nearer than this is on it, within rounding
-# Over the tolerance: the share of all shear that may lie in the cells around its zeros.
-_STILL_SHARE = 10.0
 
 
 def alike(case: Duct, walls: Iterable[str]) -> bool:
@@ -50,12 +48,6 @@ def still_exponent(case: Duct) -> float | None:
     return None if case.flow_index == 1 or case.velocity == "slug" else 1 + 1 / case.flow_index
 
 
-def still_share(case: Duct) -> float:
-    """The share of the shear that high-order cells around those places may hold."""
-    tolerance = min(case.tolerance, case.field_tolerance or 1)
-    return _STILL_SHARE * tolerance / roughness(case)
-
-
-def roughness(case: Duct) -> float:
-    """From 0 for a Newtonian fluid, whose velocity is smooth there, to 1."""
-    return min(1.0, 1.5 * abs(1 - 1 / case.flow_index))
+def still_tolerance(case: Duct) -> float:
+    """The tolerance over the roughness of such a place, which fades toward a Newtonian fluid."""
+    return min(case.tolerance, case.field_tolerance or 1) / min(1.0, 1.5 * abs(1 - 1 / case.flow_index))

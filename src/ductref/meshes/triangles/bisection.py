@@ -1,6 +1,6 @@
 """Cutting chosen edges in two, with the triangles beside them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,20 +20,23 @@ def refined(mesh: Triangulation, chosen: np.ndarray) -> Triangulation:
     return bisected(mesh, edges[cut][np.argsort(-lengths[cut], kind="stable")].tolist())
 
 
-def bisected(mesh: Triangulation, edges: Iterable[tuple[int, int]]) -> Triangulation:
+def bisected(
+    mesh: Triangulation, edges: Sequence[tuple[int, int]], fractions: Sequence[float] = ()
+) -> Triangulation:
+    """The new nodes follow the old, in the order of the edges: each at its fraction, or in the middle."""
     points, boundary = list(mesh.points), dict(mesh.boundary)
     opposite = mesh.triangles[:, [2, 0, 1]].ravel().tolist()
     facing = dict(zip(map(tuple, sides(mesh.triangles).tolist()), opposite, strict=True))
-    for first, second in edges:
+    for (first, second), fraction in zip(edges, fractions or [0.5] * len(edges), strict=True):
         middle = len(points)
-        points.append((points[first] + points[second]) / 2)
-        for a, b in ((first, second), (second, first)):
+        points.append((1 - fraction) * points[first] + fraction * points[second])
+        for a, b, share in ((first, second, fraction), (second, first, 1 - fraction)):
             if (c := facing.pop((a, b), None)) is not None:
                 for x, y, z in ((a, middle, c), (middle, b, c)):
                     facing |= {(x, y): z, (y, z): x, (z, x): y}
             if edge := boundary.pop((a, b), None):
-                boundary[a, middle], boundary[middle, b] = edge.cut(0.5)
+                boundary[a, middle], boundary[middle, b] = edge.cut(share)
                 if edge.curve is not None:
-                    points[middle] = edge.at(np.array([0.5]))[0]
+                    points[middle] = edge.at(np.array([share]))[0]
     triangles = np.array([(a, b, c) for (a, b), c in facing.items() if a < min(b, c)])
     return replace(mesh, points=np.array(points), triangles=triangles, boundary=boundary)

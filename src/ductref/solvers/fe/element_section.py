@@ -114,6 +114,14 @@ class ElementSection:
         edges[:, :2].sort(axis=1)
         return edges
 
+    def slopes_on_sides(self, field: Array, fractions: Array) -> Array:
+        """(3 triangles, fractions): the size of the gradient along each side, in the order of `sides`."""
+        corners = np.array([(1, 0), (0, 1), (0, 0), (1, 0)])
+        points = (corners[:3, None] + fractions[:, None] * np.diff(corners, axis=0)[:, None]).reshape(-1, 2)
+        rule = ng.IntegrationRule(list(map(tuple, points.tolist())), [0] * len(points))
+        slope = ng.Norm(ng.grad(self._function(field))) / self._stretch
+        return slope(self._mesh.MapToAllElements(rule, ng.VOL)).reshape(-1, len(fractions))
+
     @cached_property
     def gradients(self) -> ElementGradients:
         in_solid = ~self._unknowns(self._mesh.Materials("fluid"))
