@@ -60,8 +60,7 @@ def duct_mesh(case: Duct, elongation: float, *, whole: bool = False) -> DuctMesh
     shape, origin, scale = _geometry(case, whole)
     if not whole:
         shape = shape.renamed(lambda wall: None if wall in (case.symmetry or ()) else wall)
-    layers = {wall: 0.8 * demands.layer(case, wall) for wall in shape.wetted}
-    layers = {wall: thickness for wall, thickness in layers.items() if thickness < math.inf}
+    layers = {wall: 0.8 * thickness for wall, thickness in demands.layers(case, shape.wetted).items()}
     if isinstance(shape, Outline):
         thinnest = min(layers.values(), default=math.inf)
         sag = thinnest / 3 if thinnest < THIN else math.inf

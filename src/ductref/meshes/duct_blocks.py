@@ -46,7 +46,7 @@ class _Grading:
     @property
     def layer(self) -> float:
         """The size of a wall's coarsest cells, over the duct's width."""
-        thinnest = min(demands.layer(self.case, wall) for wall in self.case.wall_names)
+        thinnest = min(demands.layers(self.case, self.case.wall_names).values(), default=math.inf)
         return min(0.5, 2 * thinnest, 0.1 + 0.8 * self.case.flow_index)
 
     def at_ends(self, ends: list[float], width: float) -> tuple[Focus, ...]:
@@ -119,14 +119,14 @@ def _finer_radially(axis: Axis, cells: float) -> Axis:
 
 
 def _rectangle(case: Duct, grading: _Grading, whole: bool) -> Blocks:
-    """The long sides have the length 2, and the centre is the origin."""
+    """The bottom has the length 2, and the centre is the origin."""
     assert case.aspect_ratio is not None
-    width, axes = 2 * case.aspect_ratio, []
+    width, axes = 2 * min(1.0, case.aspect_ratio), []
     cells = _for_modes(case, (1.0, case.aspect_ratio), whole)
     for k, (half, low, high) in enumerate([(1.0, "left", "right"), (case.aspect_ratio, "bottom", "top")]):
         axis = grading.walled(-half * whole, half, (whole, True), width)
         alone = {"left", "right", "bottom", "top"} - {low, high} <= set(case.symmetry or ())
-        deep = alone or (k == 1 and half < 0.5)
+        deep = alone or half < 0.5 * max(1.0, case.aspect_ratio)
         axis = grading.still(axis, (low if whole else None, high), 2 * half, deep=deep)
         axes.append(_finer(axis, cells[k]))
     walls = {"right": Side("right"), "top": Side("top")}
@@ -137,7 +137,7 @@ def _rectangle(case: Duct, grading: _Grading, whole: bool) -> Blocks:
 
 def _in_solid(case: Duct, grading: _Grading) -> InSolid:
     assert case.solid and case.aspect_ratio and case.solid_conductivity
-    corners, width, axes = np.array(case.solid), 2 * case.aspect_ratio, []
+    corners, width, axes = np.array(case.solid), 2 * min(1.0, case.aspect_ratio), []
     cells = _for_modes(case, (1.0, case.aspect_ratio), True)
     for k, half in enumerate((1.0, case.aspect_ratio)):
         low, high = float(corners[:, k].min()), float(corners[:, k].max())

@@ -1,6 +1,7 @@
 """What a duct's fluid and wall conditions ask of its mesh, whatever the shape. Lengths are in Dh."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable
 
 from ductref.problems.duct import Duct
@@ -13,21 +14,24 @@ def alike(case: Duct, walls: Iterable[str]) -> bool:
     return len({(case.role(wall), case.is_exposed(wall)) for wall in walls}) == 1
 
 
-def layer(case: Duct, wall: str) -> float:
-    """The thickness of the thinnest layer of velocity or temperature on a wetted wall; infinite if none."""
-    if wall in (case.symmetry or ()):
-        return math.inf
+def layers(case: Duct, wetted: Iterable[str]) -> dict[str, float]:
+    """The thickness of the thinnest layer of velocity or temperature, for each wall that has one."""
     porous = math.sqrt(case.darcy) if case.darcy < 0.03 and case.velocity != "slug" else math.inf
-    # A source heats the slow fluid first, beside any wall.
-    warmed = case.heats(wall) or case.entry_of(wall) or case.solid or case.brinkman or case.generation
-    return min(porous, _thermal_layer(case) if case.stations and warmed else math.inf)
+    thermal = _thermal_layer(case) if case.stations else math.inf
+    everywhere = case.solid or case.brinkman or case.generation  # a source heats the slow fluid first
+    found = {
+        wall: min(porous, thermal if everywhere or case.heats(wall) or case.entry_of(wall) else math.inf)
+        for wall in wetted
+        if wall not in (case.symmetry or ())
+    }
+    return {wall: thickness for wall, thickness in found.items() if thickness < math.inf}
 
 
 def _thermal_layer(case: Duct) -> float:
     """How far the heat has gone at a station just past the inlet or a kink, or before the entry length."""
     courses = [wall.course for wall in (case.walls or {}).values() if isinstance(wall.course, tuple)]
-    kinks = {0.0, *(z for course in courses for z, _ in course if z > 0)}
-    z = min(0.005, *(s - kink for s in case.stations or () for kink in kinks if s - kink > _SHORTEST))
+    kinks = sorted({0.0, *(z for course in courses for z, _ in course if z > 0)})
+    z = min(0.005, *(s - kinks[bisect_left(kinks, s - _SHORTEST) - 1] for s in case.stations or ()))
     # It grows as the cube root in a shear flow, and as the square root where the fluid slides.
     sliding = 1.0 if case.velocity == "slug" else 8 * case.knudsen / (1 + 8 * case.knudsen)
     shear = max(1.0, case.darcy**-0.5 / 8)

@@ -60,7 +60,7 @@ def with_still_places(case: Duct, mesh: Triangulation) -> Triangulation:
 
 
 def _along_ridges(mesh: Triangulation, layers: int) -> Triangulation:
-    """With edges on the ridges of the Newtonian flow, which lie near every fluid's, and layers beside them."""
+    """With edges on the ridges of the Newtonian flow, which are near any fluid's, and layers there."""
     section, along = ElementSection(mesh, _ORDER + 1), np.linspace(0, 1, 129)
     shear = section.slopes_on_sides(solve_flow(section).velocity, along)
     edges, least = sides(mesh.triangles), shear.argmin(axis=1)
@@ -81,7 +81,7 @@ def _along_ridges(mesh: Triangulation, layers: int) -> Triangulation:
 
 
 def _measure(case: Duct, mesh: Triangulation, corners: Indices, order: int) -> tuple[Array, Array]:
-    """For each triangle at such a place, its share of all shear; at the peak, the velocity's fall across it."""
+    """For each triangle at such a place, its share of all shear; at the peak, the fall across it."""
     section = ElementSection(mesh, order)
     diameter = 4 * float(section.load @ section.one) / wall_length(section, section.wetted)
     velocity = duct_flow(case, section, diameter).velocity
