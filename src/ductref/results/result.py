@@ -164,5 +164,5 @@ def plain(values: Mapping[str, Any]) -> dict[str, Numbers]:
 def _numbers(value: Any) -> Any:
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, list | tuple):
-        return [_numbers(item) for item in value]
+        return [x if type(x) is float and math.isfinite(x) else _numbers(x) for x in value]
     return float(value) if value is not None and math.isfinite(value) else None

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,8 @@ from ductref.meshes.gmsh_session import gmsh_model
 from ductref.meshes.orthogonal.charts import Chart
 from ductref.meshes.orthogonal.grading import Axis
 from ductref.results.fields import Array, Box, Fields, Indices, grid_fields
+
+_FEW_CELLS = 400
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,9 @@ class Blocks:
 
     def mesh(self, multiplier: int) -> "BlockMesh":
         x, y = (axis.nodes(multiplier) for axis in self.axes)
-        quads, walls = _transfinite(self, multiplier)
+        ends = tuple(tuple(axis.break_nodes(multiplier).tolist()) for axis in self.axes)
+        mesher = _remembered if self.cell_count(multiplier) <= _FEW_CELLS else _transfinite
+        quads, walls = mesher(ends, tuple(self.walls.items()))
         return BlockMesh(self, multiplier, x, y, quads, walls)
 
     def fields(self, x: Array, y: Array, values: Mapping[str, Array]) -> Fields:
@@ -91,12 +96,13 @@ class BlockMesh:
         return self.family.fields(self.x, self.y, values)
 
 
-def _transfinite(family: Blocks, multiplier: int) -> tuple[Indices, dict[str, Indices]]:
+def _transfinite(
+    ends: tuple[tuple[int, ...], ...], sides: tuple[tuple[str, Side], ...]
+) -> tuple[Indices, dict[str, Indices]]:
     """Gmsh meshes the blocks with unit cells, so that a node's coordinates give its place on the axes.
 
     Its own progressions are geometric only, and too inexact to extrapolate on.
     """
-    ends = [axis.break_nodes(multiplier).tolist() for axis in family.axes]
     with gmsh_model(Smoothing=0, LcIntegrationPrecision=1e-3) as gmsh:
         geo, mesh = gmsh.model.geo, gmsh.model.mesh
         corner = np.array([[geo.addPoint(i, j, 0) for j in ends[1]] for i in ends[0]])
@@ -119,12 +125,16 @@ def _transfinite(family: Blocks, multiplier: int) -> tuple[Indices, dict[str, In
         number = np.zeros(int(tags.max()) + 1, dtype=np.int64)
         number[tags] = place[:, 0] * (ends[1][-1] + 1) + place[:, 1]
         walls = {}
-        for name, side in family.walls.items():
+        for name, side in sides:
             row = lines[side.along][side.end]
             chosen = row if side.block is None else [row[side.block]]
             edges = np.concatenate([mesh.getElementsByType(1, line)[1] for line in chosen])
             walls[name] = _ordered(number[edges].reshape(-1, 2))
         return _ordered(number[mesh.getElementsByType(3)[1]].reshape(-1, 4)), walls
+
+
+# A sweep meets the same few numbers of cells again and again.
+_remembered = lru_cache(maxsize=256)(_transfinite)
 
 
 def _ordered(elements: Indices) -> Indices:

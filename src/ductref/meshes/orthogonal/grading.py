@@ -65,9 +65,11 @@ class Axis:
         block = np.minimum(np.searchsorted(ends, index, side="right"), len(ends) - 1)
         breaks = np.array(self.breaks, dtype=float)
         low, high = breaks[block - 1], breaks[block]
-        for _ in range(18):  # by sixteenths, as the map has infinite slopes
-            step = (high - low) / 16
-            below = self._cells_to(low + step * np.arange(1, 16)[:, None]) < wanted
+        bits = 6 if len(index) < 30 else 4  # at a time, and not by Newton, as the map has infinite slopes
+        parts = np.arange(1, 2**bits)[:, None]
+        for _ in range(72 // bits):
+            step = (high - low) / 2**bits
+            below = self._cells_to(low + step * parts) < wanted
             low = low + step * below.sum(axis=0)
             high = low + step
         high[ends] = breaks

@@ -33,11 +33,12 @@ def field_shortfall(fields: Fields, tolerance: float) -> float:
     """The largest error outside the singular boxes, over what the tolerance allows its field."""
     interpolant, worst = fields.interpolant, 0.0
     assert isinstance(interpolant, GridInterpolant | TriangleInterpolant)
-    held = None
-    for name, values in interpolant.values.items():
+    held, regular = None, ~fields.in_singular(fields.points[:, None])
+    for name, values in fields.values.items():
         corners, errors = interpolant.patches(name)
         if held is None:
             held = ~fields.in_singular(np.add(fields.origin, fields.scale * corners))
-        largest = np.fmax.reduce(errors[held], initial=0.0)
-        worst = max(worst, largest / max(tolerance * np.nanmax(np.abs(values)), 1e-300))
+        # A field that is unbounded in a box would loosen its own tolerance.
+        size = np.fmax.reduce(np.abs(values[..., regular]), axis=None, initial=0.0)
+        worst = max(worst, np.fmax.reduce(errors[held], initial=0.0) / max(tolerance * size, 1e-300))
     return float(worst)

@@ -26,7 +26,7 @@ MAX_SECONDS = 120.0
 _FREE_CELLS = 600  # below this, setting FiPy up costs more than the cells do
 
 Derive = Callable[[Mapping[str, Estimate]], Mapping[str, Estimate]]
-Profiles = Mapping[str, Samples] | Callable[[Fields], Mapping[str, Samples]]
+Profiles = Mapping[str, Samples] | Callable[[Callable[[], Fields]], Mapping[str, Samples]]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Level:
     values: Mapping[str, ArrayLike]
     # Absolute bounds on the errors that refining does not show: iteration, domain cut, round-off.
     noise: Mapping[str, ArrayLike] = field(default_factory=dict)
-    # Or a function of this level's fields. Functions are called on the last four levels only.
+    # Or a function of this level's `fields`. Functions are called on the last four levels only.
     profiles: Profiles = field(default_factory=dict)
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     fields: Callable[[], Fields] | None = None  # their `errors`, if any, are as `noise`
@@ -133,7 +133,7 @@ class _Spatial:
     def _limits(self) -> dict[str, tuple[Samples, Estimate]]:
         for k, level in enumerate(self._levels):
             if callable(level.profiles) and level.fields:
-                self._levels[k] = replace(level, profiles=level.profiles(level.fields()))
+                self._levels[k] = replace(level, profiles=level.profiles(level.fields))
         rows = [cast(Mapping[str, Samples], level.profiles) for level in self._levels]
         return {
             name: (last, profile_limit([row[name] for row in rows], self._sizes, self._order))

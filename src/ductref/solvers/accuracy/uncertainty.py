@@ -93,14 +93,17 @@ def _exponential(v: Array) -> tuple[Array, Array]:
 
 def propagate(function: Callable[..., ArrayLike], *inputs: Estimate) -> Estimate:
     """A function that is monotonic in each input over its interval, with the interval that results."""
+    reason = next((x.reason for x in inputs if x.reason), None)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         value = np.asarray(function(*(x.value for x in inputs)), dtype=float)
+        if not any(x.uncertainty.any() for x in inputs):  # one level's own values
+            bar = np.where(np.isfinite(value), ROUND_OFF * np.abs(value), np.inf)
+            return Estimate(value, bar, reason)
         ends = [(x.value - x.uncertainty, x.value + x.uncertainty) for x in inputs]
         bar = np.max([np.abs(function(*corner) - value) for corner in itertools.product(*ends)], axis=0)
     known = np.isfinite(bar)
     for x in inputs:
         known = known & np.isfinite(x.uncertainty)
-    reason = next((x.reason for x in inputs if x.reason), None)
     return Estimate.of(value, np.where(known, bar + ROUND_OFF * np.abs(value), np.inf), reason)
 
 

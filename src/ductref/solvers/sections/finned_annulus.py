@@ -1,7 +1,7 @@
 """The physics of the finned annulus, on any engine's half-sector with walls inner, fin and outer."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -61,7 +61,8 @@ class FinPhysics:
             found.field("temperature_flux", on_walls["temperature"])
         if self._graetz:
             self._graetz.read(conduction, case.perimeter / case.heated_perimeter / 4, found)
-        return found.level(_profiles(case, section, on_walls, self._sliver), self._sliver)
+        reader = section.on_wall, section.one  # and not the section, with its matrices
+        return found.level(lambda _: _profiles(case, *reader, on_walls, self._sliver), self._sliver)
 
     def quantities(self, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
         """The temperature differences are what is extrapolated: they stay smooth at the poles of Nu."""
@@ -128,13 +129,17 @@ def _uniform_flux(case: FinnedAnnulus, section: FinnedSection, flow: Flow) -> tu
 
 
 def _profiles(
-    case: FinnedAnnulus, section: FinnedSection, fields: Mapping[str, Array], error: float
+    case: FinnedAnnulus,
+    on_wall: Callable[[str, Array, Array], tuple[Array, Array]],
+    one: Array,
+    fields: Mapping[str, Array],
+    error: float,
 ) -> dict[str, Samples]:
     angle = _PROFILE_POINTS * math.pi / case.fins
     radius = case.radius_ratio + _PROFILE_POINTS * case.fin_length
     tube = case.radius_ratio * np.column_stack([np.cos(angle), np.sin(angle)])
     lines = [("tube", "inner", "angle", np.degrees(angle), tube)]
-    if "fin" in section.walls:
+    if case.fin_height:
         lines.append(("fin", "fin", "radius", radius, np.column_stack([radius, 0 * radius])))
     profiles: dict[str, Samples] = {}
     tip = (case.radius_ratio + case.fin_length, 0.0)
@@ -142,10 +147,10 @@ def _profiles(
     for label, wall, coordinate, position, points in lines:
         singular = np.abs(points - tip).max(axis=1) <= reach
         for name, field in fields.items():
-            value, slope = section.on_wall(wall, field, points)
+            value, slope = on_wall(wall, field, points)
             shown = {"shear": -slope, "flux": slope, "temperature": value}[name]
             # A wall's temperature passes through zero at a pole.
-            least = np.abs(field * section.one).max() * (name == "temperature")
+            least = np.abs(field * one).max() * (name == "temperature")
             noise = error * np.abs(shown).max()
             profiles[f"{label}_{name}"] = Samples(coordinate, position, shown, singular, least, noise)
     return profiles

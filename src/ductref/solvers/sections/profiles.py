@@ -1,6 +1,7 @@
 """Shear, flux and temperature around each wall of a duct, from one level's fields."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -39,9 +40,9 @@ class WallProfiles:
             return {ALL: marks(lines, 10 * POINTS)}
         return {wall: marks(own, POINTS) for wall, own in walls.items()}
 
-    def __call__(self, diameter: float, fields: Fields) -> dict[str, Samples]:
+    def __call__(self, diameter: float, made: Callable[[], Fields]) -> dict[str, Samples]:
         """`diameter` is Dh in the mesh's lengths, and the unit of length in the derivatives."""
-        case, profiles = self._case, {}
+        case, fields, profiles = self._case, made(), {}
         _, points, inward = (np.concatenate(part) for part in zip(*self._marks.values(), strict=True))
         points = np.add(fields.origin, fields.scale * (points + _INSIDE * inward))
         kinds = {kind: name for kind, name in _SOURCES.items() if name in fields.values}
@@ -57,7 +58,9 @@ class WallProfiles:
                 value = diameter * fields.scale * (gradient * inward).sum(axis=1)
                 value = np.sign(value) * np.abs(value) ** case.flow_index if kind == "shear" else value
             largest = float(np.fmax.reduce(np.abs(value), initial=0.0))
-            noise *= 1.0 if kind == "temperature" else 2 * largest / np.abs(fields.values[name]).max()
+            noise *= (
+                1.0 if kind == "temperature" else 2 * largest / np.abs(fields.values[name]).max(initial=1.0)
+            )
             for (wall, (distance, _, _)), end in zip(self._marks.items(), ends, strict=True):
                 if self._has(wall, kind):
                     own = slice(end - len(distance), end)
