@@ -170,7 +170,9 @@ def test_wall_profiles_follow_their_closed_forms(engine):
     for name, exact in {"shear": 8, "flux": 48 / 11, "flux_T": 3.6567934578, "temperature": 1}.items():
         found = round_[f"wall_{name}"]
         assert (np.abs(np.subtract(found.value, exact)) <= found.uncertainty).all()
-        assert found.position[-1] == pytest.approx(0.975 * 2 * np.pi) and max(found.uncertainty) < 0.02 * exact
+        assert (
+            found.position[-1] == pytest.approx(0.975 * 2 * np.pi) and max(found.uncertainty) < 0.02 * exact
+        )
 
 
 def test_an_insulated_wall_has_no_flux_and_many_walls_share_one_profile():
