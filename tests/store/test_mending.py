@@ -106,3 +106,10 @@ def test_a_campaign_outlasts_its_engines_revision_but_is_not_reused(cli, store, 
     assert data.total.values.tolist() == [1, 2] and "revised" in data.note
     ductref.solve(TOY, store=store)
     assert len(Store(store).catalogue().ids) == 3
+
+
+@pytest.mark.parametrize(("more", "stored"), [({}, 1), ({"field_tolerance": 1e-9}, 2)])
+def test_a_missed_field_tolerance_does_not_pass_for_met_under_a_looser_tolerance(store, more, stored):
+    for tolerance in (1e-6, 1e-2):
+        ductref.solve(TOY | more | {"act": "coarse", "tolerance": tolerance}, store=store)
+    assert len(Store(store).catalogue().ids) == stored

@@ -274,6 +274,8 @@ def _tolerance(case_id: str) -> float:
 
 def _meets(stored: Result, case_id: str) -> bool:
     """A result that missed a tighter tolerance may still meet this one, if that is why it missed."""
+    if stored.case.get("field_tolerance"):  # it may have missed that too
+        return False
     quantities = stored.quantities.values()
     return not all(q.meets(stored.case["tolerance"]) for q in quantities) and all(
         q.meets(_tolerance(case_id)) and all(None not in entry for entry in q.entries()) for q in quantities
