@@ -29,7 +29,6 @@ class Claim:
     failure: str | None = None
     row: int | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
-    point: tuple[float, float] | None = None  # where a field has this value
     mode: int | None = None  # counted from 1, for a quantity that has a value for each
 
 
@@ -42,7 +41,6 @@ class Reference:
     reason: str | None = None
     failed: bool = False
     vague: bool = False  # the uncertainty misses the tolerance
-    scale: float | None = None  # what rtol is a share of, if not the value
 
 
 @dataclass(frozen=True)
@@ -125,7 +123,7 @@ def verdict_on(claim: Claim, ours: Reference, rtol: float, case: Mapping[str, An
         # An engine may lose in round-off what the other still resolves.
         verdict, reason = "differs" if claim.uncertainty is None else "undecided", "theirs is undefined"
     else:
-        allowed = (rtol + ROUND_OFF) * abs(ours.scale or ours.value) + claim.rounding
+        allowed = (rtol + ROUND_OFF) * abs(ours.value) + claim.rounding
         bar = (ours.uncertainty or 0.0) + (claim.uncertainty or 0.0)
         # Two engines agree within both uncertainties, unless those are too wide to mean much.
         if claim.uncertainty is not None and not (claim.vague or ours.vague):
@@ -143,11 +141,9 @@ def verdict_on(claim: Claim, ours: Reference, rtol: float, case: Mapping[str, An
         allowed=allowed,
         rounding=claim.rounding or None,
         station=claim.station,
-        point=claim.point,
         their_uncertainty=claim.uncertainty,
         reason=reason,
         row=claim.row,
         labels=claim.labels,
-        scale=ours.scale,
         mode=claim.mode,
     )

@@ -9,7 +9,7 @@ from ductref.inputs.text import spelling
 from ductref.meshes.files.result_files import AXES
 from ductref.results.fields import Array, Fields, Sampled
 from ductref.results.result import Result
-from ductref.results.sampling import sample
+from ductref.results.sampling import folded, sample
 from ductref.results.whole import mirror_images
 
 ROUNDED = 1e-4  # a point of a wall, printed to four decimals, may lie so far outside
@@ -57,17 +57,11 @@ def values_at(fields: Fields, points: Array, names: list[str]) -> dict[str, Samp
 
 
 def near_singularity(fields: Fields, points: Array) -> np.ndarray:
-    near = np.zeros(len(points), dtype=bool)
     if not fields.singular:
-        return near
-    x, y = points[:, 0], np.abs(points[:, 1]) if is_axial(fields) else points[:, 1]
-    if fields.mirrors:
-        wedge = np.pi / fields.mirrors
-        angle = np.abs((np.arctan2(y, x) + wedge) % (2 * wedge) - wedge)
-        x, y = np.hypot(x, y) * [np.cos(angle), np.sin(angle)]
-    for left, right, bottom, top in fields.singular:
-        near |= (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
-    return near
+        return np.zeros(len(points), dtype=bool)
+    if is_axial(fields):
+        points = np.column_stack([points[:, 0], np.abs(points[:, 1])])
+    return fields.in_singular(folded(np.nan_to_num(points), fields.mirrors, fields.pitch)[0][:, None])
 
 
 def left_out(result: Result) -> str:
