@@ -6,8 +6,6 @@ from typing import Any
 
 from ductref.comparison.claims.gather import gather
 from ductref.comparison.conclusion import conclude
-from ductref.comparison.fields.outcome import table_rows, with_fields
-from ductref.comparison.fields.refining import judge_field
 from ductref.comparison.frame import Frame, Numbers
 from ductref.comparison.outcome import Comparison
 from ductref.comparison.referee import Shared, open_referee
@@ -61,6 +59,10 @@ def compare(
     with open_referee(request, store, workers, progress) as referee:
         gathered = gather(request, target, referee)
         rows = referee.judge(gathered.claims, gathered.jobs)
+        if not gathered.fields:
+            return conclude(request, gathered, rows, referee)
+        from ductref.comparison.fields.outcome import table_rows, with_fields
+        from ductref.comparison.fields.refining import judge_field
+
         fields = [judge_field(claim, referee) for claim in gathered.fields]
-        found = conclude(request, gathered, rows + table_rows(fields), referee)
-        return with_fields(found, fields) if fields else found
+        return with_fields(conclude(request, gathered, rows + table_rows(fields), referee), fields)

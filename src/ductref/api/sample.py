@@ -13,7 +13,8 @@ from ductref.errors import InputError
 from ductref.guest import own_numerics
 from ductref.inputs.tables.layout import read_table
 from ductref.inputs.tables.points import read_column
-from ductref.meshes.files.result_files import AXES, flat_axis, is_mesh, read_nodes
+from ductref.meshes.files.result_files import AXES, flat_axis, read_nodes
+from ductref.meshes.files.result_kinds import is_mesh
 from ductref.problems.jobs import Job
 from ductref.results.fields import Array, Fields, Indices
 from ductref.store.store import Folder

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from ductref.errors import InputError, unknown
 from ductref.inputs.text import spelling
-from ductref.results.fields import Array
+
+if TYPE_CHECKING:
+    from ductref.results.fields import Array
 
 Pair = tuple[float, float]
 Numbers = float | Sequence[float] | str  # text has commas between them
@@ -46,11 +46,11 @@ class Frame:
             scales[str(name)] = factor, offset
         return cls((corner[0], corner[1]), (lengths[0], lengths[-1]), scales)
 
-    def to_ours(self, points: Array) -> Array:
+    def to_ours(self, points: "Array") -> "Array":
         return (points - self.origin) / self.length
 
-    def to_theirs(self, points: Array) -> Array:
-        return points * self.length + np.array(self.origin)
+    def to_theirs(self, points: "Array") -> "Array":
+        return points * self.length + self.origin
 
     def scale(self, *names: str) -> Pair:
         """That of the first of a field's names that has one."""
@@ -80,8 +80,11 @@ class Frame:
 
 
 def _numbers(name: str, given: Any, counts: Collection[int], form: str) -> list[float]:
+    parts = (
+        given.split(",") if isinstance(given, str) else given.tolist() if hasattr(given, "tolist") else given
+    )
     try:
-        numbers = [float(x) for x in (given.split(",") if isinstance(given, str) else np.ravel(given))]
+        numbers = [float(x) for x in (parts if isinstance(parts, list | tuple) else [parts])]
     except (TypeError, ValueError):
         numbers = []
     if len(numbers) not in counts or not all(map(math.isfinite, numbers)):

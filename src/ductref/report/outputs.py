@@ -86,12 +86,17 @@ def _write_netcdf(result: Result, path: Path) -> None:
 
 
 def _write_picture(result: Result, path: Path) -> None:
+    from matplotlib.contour import ContourSet
     from matplotlib.figure import Figure
 
     figure = Figure(layout="constrained")
     resolve_name(case_model(result.case["problem"]).picture)(result, figure)
+    for contours in figure.findobj(ContourSet):  # as paths, a fine mesh's would take many megabytes
+        contours.set_rasterized(True)
     with replacing(path) as partial:
-        figure.savefig(partial, format=path.suffix[1:].lower(), dpi=130 if path.suffix == ".png" else 300)
+        figure.savefig(
+            partial, format=path.suffix[1:].lower(), dpi=130 if path.suffix.lower() == ".png" else 300
+        )
 
 
 def _whole(result: Result) -> Result:

@@ -20,13 +20,7 @@ from ductref.results.fields import Array, Fields, triangles
 from ductref.results.result import Result
 from ductref.results.whole import mirror_images
 
-_COORDINATES = ("x", "y", "r", "zeta", "ζ")
 _POINTS = 2000
-
-
-def takes_coordinates(solver: Solver, case: Case, study: str | None) -> bool:
-    named = solver.signature.required if solver.signature else []
-    return any(n.lower() in _COORDINATES and n != study and n not in type(case).model_fields for n in named)
 
 
 def _places(fields: Fields) -> Places:

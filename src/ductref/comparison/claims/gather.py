@@ -4,14 +4,11 @@ from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ductref.comparison.claims.code import check_signature, code_claims
 from ductref.comparison.claims.engine import engine_claims, engine_ladder, reference_job
-from ductref.comparison.claims.field import field_claim
-from ductref.comparison.claims.field_functions import engine_fields, function_fields, takes_coordinates
 from ductref.comparison.claims.table import MAX_CASES, open_table, table_claims, with_stations
-from ductref.comparison.fields.given import FieldClaim
 from ductref.comparison.referee import Referee
 from ductref.comparison.request import Request, Target, Upload
 from ductref.comparison.study import Ladder, truncations
@@ -20,8 +17,14 @@ from ductref.comparison.verdicts import Claim
 from ductref.errors import InputError
 from ductref.inputs.sweeps import expand
 from ductref.inputs.tables.layout import Table
-from ductref.meshes.files.result_files import is_result
+from ductref.meshes.files.result_kinds import is_result
+from ductref.problems.case import Case
 from ductref.problems.jobs import Job
+
+if TYPE_CHECKING:  # fields need SciPy, which other comparisons do not wait for
+    from ductref.comparison.fields.given import FieldClaim
+
+_COORDINATES = ("x", "y", "r", "zeta", "ζ")
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Gathered:
     notes: Sequence[str] = ()
     jobs: Mapping[int, Job] = field(default_factory=dict)  # as Referee.judge takes them
     study: tuple[str, Ladder] | None = None  # the claims are those of its largest truncation
-    fields: Sequence[FieldClaim] = ()
+    fields: Sequence["FieldClaim"] = ()
 
 
 def gather(request: Request, target: Target, referee: Referee) -> Gathered:
@@ -56,6 +59,8 @@ def _from_files(request: Request, sources: Sequence[Any], referee: Referee) -> G
     ]
     swept = bool(request.given.get("sweep"))
     if (table := next((one for one in opened if isinstance(one, Table) and not one.is_points), None)) is None:
+        from ductref.comparison.claims.field import field_claim
+
         claim, notes = field_claim(opened, base, request, referee)
         notes += ["The case file's sweep plays no part: a field is of one case."] * swept
         return Gathered(", ".join(grid.name for grid in claim.grids), base, [], notes, fields=[claim])
@@ -75,6 +80,10 @@ def _from_engine(request: Request, engine: str, referee: Referee) -> Gathered:
     cases = list(expand(request.given, max_cases=MAX_CASES).cases)
     if request.study is None:
         claims, jobs, notes = engine_claims(cases, engine, referee)
+        if not any(case.field_tolerance for case in cases):
+            return Gathered(f"engine {engine}", request.given, claims, notes, jobs)
+        from ductref.comparison.claims.field_functions import engine_fields
+
         fields, more = engine_fields(cases, engine, jobs, referee)
         return Gathered(f"engine {engine}", request.given, claims, notes + more, jobs, fields=fields)
     name, counts = truncations(request.study)
@@ -89,7 +98,9 @@ def _from_code(request: Request, opening: AbstractContextManager[Solver], refere
         case.choose_engine(referee.engine)
     name, counts = truncations(request.study) if request.study is not None else (None, [0.0])
     with opening as solver:
-        if takes_coordinates(solver, cases[0], name):
+        if _takes_coordinates(solver, cases[0], name):
+            from ductref.comparison.claims.field_functions import function_fields
+
             fields, notes = function_fields(solver, cases, name, counts, request, referee)
             return Gathered(solver.name, request.given, [], notes, fields=fields)
         _refuse_field_options(request)
@@ -98,3 +109,8 @@ def _from_code(request: Request, opening: AbstractContextManager[Solver], refere
             ladder[count], ignored = code_claims(solver, cases, {name: count} if name else None)
     claims, study = with_stations(ladder[counts[-1]], referee), (name, ladder) if name else None
     return Gathered(solver.name, request.given, claims, notes + ignored, study=study)
+
+
+def _takes_coordinates(solver: Solver, case: Case, study: str | None) -> bool:
+    named = solver.signature.required if solver.signature else []
+    return any(n.lower() in _COORDINATES and n != study and n not in type(case).model_fields for n in named)

@@ -11,7 +11,8 @@ import numpy as np
 
 from ductref.errors import InputError
 from ductref.meshes.files.isolation import isolated
-from ductref.meshes.files.vtk_files import READERS, read_blocks, vtk
+from ductref.meshes.files.result_kinds import is_result
+from ductref.meshes.files.vtk_files import read_blocks, vtk
 from ductref.results.fields import Array, Indices
 
 AXES = "xyz"
@@ -43,15 +44,6 @@ class Cut:
     centres: Array | None = None  # of the cells, where they are not those of their cuts
     wedge: bool = False
     notes: tuple[str, ...] = ()
-
-
-def is_result(path: Path) -> bool:
-    """Tecplot's .dat is left to the reader of tables."""
-    return path.is_dir() or path.suffix.lower() in READERS.keys() - {".dat", ".tec", ".msh", ".cas"}
-
-
-def is_mesh(path: Path) -> bool:
-    return is_result(path) or path.suffix.lower() in (".msh", ".inp", ".med", ".mesh", ".su2", ".bdf", ".nas")
 
 
 def parse_plane(text: object) -> Plane:
