@@ -42,13 +42,13 @@ def _with_slow_tail(
 ) -> Level:
     """A power law leaves errors that fall as a power of the order, and so sum to order/power steps.
 
-    The power is 2 or more for an integral, and the estimate for exponential convergence allows for over two
-    steps. For the peak it is the velocity's own `exponent`, and the steps are uneven.
+    The fast fall of the first orders hides that tail. For the peak, the power is the velocity's own
+    `exponent`, and the steps are uneven; for an integral it is half as large again, or more.
     """
     noise = dict(level.noise)
     for name in level.values if len(latest) > 2 else ():
         earlier, last = np.nan_to_num(np.abs(np.diff([values[name] for values in latest], axis=0)))
-        tail = max(0.0, order / 2 - 2.5) * last
+        tail = max(0.0, order / (1.5 * exponent) - 0.5) * last
         if name == "peak_velocity" and order > 4:
             tail = order / exponent * max(last, earlier / 2)
         noise[name] = np.add(noise.get(name, 0.0), tail)
