@@ -8,8 +8,10 @@ from itertools import islice
 from typing import Any
 
 from ductref.comparison.verdicts import VERDICTS, Row, Verdict
+from ductref.results.shown import Shown
 
 _REASONS = 5
+_FINDINGS = 10
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,10 @@ class Finding:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Comparison:
+class Comparison(Shown):
     """A verdict on each value, and what they say together."""
+
+    _views = "ductref.report.comparison.views"
 
     rows: Sequence[Row]
     against: str
@@ -113,9 +117,10 @@ class Comparison:
         counts = (
             f"{self.agrees} agree, {self.differs} differ, {self.undecided} undecided, {self.failed} failed"
         )
-        return "\n".join(
-            [counts, *self._failures(), *(finding.text for finding in self.findings), *self.notes]
-        )
+        findings = [finding.text for finding in self.findings]
+        if len(findings) > _FINDINGS:
+            findings[_FINDINGS:] = [f"And {len(findings) - _FINDINGS} more in .findings."]
+        return "\n".join([counts, *self._failures(), *findings, *self.notes])
 
     def _failures(self) -> list[str]:
         """A line for each reason, with the first row that it stopped."""

@@ -16,3 +16,7 @@ def with_uncertainty(value: float | None, uncertainty: float | None) -> tuple[st
     bar = (Decimal(uncertainty) + abs(rounded - Decimal(value))).quantize(place, ROUND_CEILING)
     style = "f" if Decimal("1e-13") <= place <= 1 else "e"
     return format(rounded, style), format(bar, style)
+
+
+def with_bar(value: float | None, uncertainty: float | None) -> str:
+    return " ± ".join(filter(None, with_uncertainty(value, uncertainty)))

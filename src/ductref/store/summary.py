@@ -8,7 +8,7 @@ import shutil
 import sys
 import uuid
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -36,6 +36,19 @@ class Summary:
 def load(store: Store, *, all_cases: bool = False) -> Summary:
     """From `summary.zarr` if that is up to date and whole, and else from the cases."""
     return (None if all_cases else _kept(store)) or _build(store, lines(store, all_cases=all_cases))
+
+
+def of_cases(store: Store, case_ids: Iterable[str]) -> Summary:
+    """Of these cases alone, by the parameters in which they differ."""
+    catalogue = store.catalogue()
+
+    def line(case_id: str) -> Line:
+        if found := store.serving(case_id, catalogue):
+            return Line(found[0], "converged" if found[1] else "unconverged", None, None)
+        failure = store.failure(case_id)
+        return Line(case_id, "failed" if failure else "pending", None, failure)
+
+    return _build(store, map(line, dict.fromkeys(case_ids)))
 
 
 def refresh(store: Store) -> None:

@@ -13,6 +13,11 @@ _OUTCOME = ("quantity", "theirs", "value", "uncertainty", "deviation", "verdict"
 
 
 def write_rows(found: Comparison, path: Path) -> None:
+    columns, lines = table(found)
+    write_csv(path, columns, map(_rounded, lines))
+
+
+def table(found: Comparison) -> tuple[list[str], list[dict[str, Any]]]:
     """With the parameters that vary or are not at their defaults. `value` is the reference's."""
     declared = case_model(found.given["problem"]).model_fields
     names = [
@@ -23,7 +28,7 @@ def write_rows(found: Comparison, path: Path) -> None:
     ]
     lines = [_line(row, [*names, *found.varied]) for row in found.rows]
     leading = dict.fromkeys(key for line in lines for key in line if key not in _OUTCOME)
-    write_csv(path, [*leading, *_OUTCOME], lines)
+    return [*leading, *_OUTCOME], lines
 
 
 def _line(row: Row, names: list[str]) -> dict[str, Any]:
@@ -32,9 +37,13 @@ def _line(row: Row, names: list[str]) -> dict[str, Any]:
     if row.point:
         ours |= dict(zip(("x", "y"), row.point, strict=True))
     ours |= {name: getattr(row, name) for name in _OUTCOME}
-    if row.uncertainty:
-        ours["value"], ours["uncertainty"] = map(float, with_uncertainty(row.value, row.uncertainty))
-    if row.deviation:
-        ours["deviation"] = float(f"{row.deviation:.3g}")
     labels = {f"their_{name}" if name in (*ours, "row") else name: text for name, text in row.labels.items()}
     return ({"row": row.row} if row.row else {}) | labels | ours
+
+
+def _rounded(line: dict[str, Any]) -> dict[str, Any]:
+    if line["uncertainty"]:
+        line["value"], line["uncertainty"] = map(float, with_uncertainty(line["value"], line["uncertainty"]))
+    if line["deviation"]:
+        line["deviation"] = float(f"{line['deviation']:.3g}")
+    return line

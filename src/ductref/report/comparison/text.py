@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from ductref.comparison.outcome import Comparison, by_quantity, percent, place
 from ductref.comparison.verdicts import VERDICTS, Row, Verdict
 from ductref.report.comparison.grids import grid_cells
-from ductref.report.numbers import with_uncertainty
+from ductref.report.numbers import with_bar
+from ductref.report.tables import Cells, aligned, printable, without_empty_columns
 
-Cells = list[list[str]]  # the first row is the heading
 _MOST_OF_A_KIND = 12
 _WORDS: dict[Verdict, tuple[str, str]] = {
     "differs": ("differs", "differ"),
@@ -43,9 +43,9 @@ def shares(found: Comparison) -> str:
 def summary(found: Comparison) -> str:
     """All that a terminal shows."""
     blocks = [[headline(found), terms(found), shares(found)]]
-    blocks += [[title, *_aligned(cells)] for title, cells in sections(found)]
+    blocks += [[title, *aligned(cells)] for title, cells in sections(found)]
     blocks.append(remarks(found))
-    return "\n\n".join("\n".join(_printable(line) for line in block if line) for block in blocks if block)
+    return "\n\n".join("\n".join(printable(line) for line in block if line) for block in blocks if block)
 
 
 def terms(found: Comparison) -> str:
@@ -76,14 +76,13 @@ def row_cells(found: Comparison, rows: Sequence[Row]) -> Cells:
                 place(row, found.varied),
                 row.quantity,
                 _theirs(row),
-                "" if row.verdict == "failed" else _with_bar(row.value, row.uncertainty),
+                "" if row.verdict == "failed" else with_bar(row.value, row.uncertainty),
                 percent(row.deviation),
                 row.verdict,
                 f"probable {row.flag}" if row.flag else row.reason or "",
             ]
         )
-    used = [k for k in range(len(cells[0])) if any(line[k] for line in cells[1:])]
-    return [[line[k] for k in used] for line in cells]
+    return without_empty_columns(cells)
 
 
 def quantity_cells(found: Comparison) -> Cells:
@@ -133,21 +132,7 @@ def _theirs(row: Row) -> str:
     if row.theirs is None:
         return ""
     if row.their_uncertainty:
-        return _with_bar(row.theirs, row.their_uncertainty)
+        return with_bar(row.theirs, row.their_uncertainty)
     if row.rounding and 1e-10 < row.rounding < 1 and abs(row.theirs) < 1e10:  # as it was printed
         return f"{row.theirs:.{round(-math.log10(2 * row.rounding))}f}"
     return f"{row.theirs:.10g}"
-
-
-def _with_bar(value: float | None, uncertainty: float | None) -> str:
-    return " ± ".join(filter(None, with_uncertainty(value, uncertainty)))
-
-
-def _aligned(cells: Cells) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
-
-
-def _printable(line: str) -> str:
-    """Without the control characters that a terminal would obey."""
-    return line if line.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)

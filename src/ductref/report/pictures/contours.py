@@ -1,72 +1,78 @@
 """A field in colour on a pair of axes."""
 
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.contour import ContourSet
-from matplotlib.tri import Triangulation
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from scipy.ndimage import distance_transform_edt
 
-from ductref.results.fields import Array, Fields, triangles
-from ductref.results.sampling import interpolation
+from ductref.report.pictures.figures import ROUND
+from ductref.results.fields import Array, Fields
+from ductref.results.sampling import sample
 
-_PIXELS = 900
-_BANDS = 16
-
-
-def paint(axes: Axes, fields: Fields, values: Array, label: str, colours: str = "viridis") -> None:
-    """Filled contours of nodal values over the whole domain, its mirror images included."""
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    levels = np.linspace(low, high if high > low else low + 1, _BANDS + 1)
-    filled: ContourSet
-    if fields.grid is not None and (fields.polar or fields.mirrors):
-        # Resampled, since straight-sided cells would cut across a narrow circular gap.
-        outline = _outline(fields)
-        corners = outline.reshape(-1, 2)
-        x, y = np.meshgrid(*np.linspace(corners.min(axis=0), corners.max(axis=0), _PIXELS).T)
-        weights, inside = interpolation(fields, np.column_stack([x.ravel(), y.ravel()]))
-        image = np.where(inside, weights @ values, np.nan).reshape(x.shape)
-        filled = axes.contourf(x, y, image, levels, cmap=colours)
-    else:
-        for points in mirror_images(fields.points, fields.mirrors):
-            mesh = Triangulation(points[:, 0], points[:, 1], triangles(fields.cells))
-            filled = axes.tricontourf(mesh, values, levels, cmap=colours)
-    axes.figure.colorbar(filled, ax=axes, label=label, shrink=0.8, format="%.3g")
-    axes.set(xlabel=fields.coordinates[0], ylabel=fields.coordinates[1])
+HOT, HOT_AT_ZERO, FLOW, SIGNED = "inferno", "inferno_r", "viridis", "RdBu_r"
+_BANDS = 20
+_AT_ONCE = 2_000_000  # values, of all stations together
 
 
-def draw_walls(axes: Axes, fields: Fields, velocity: Array) -> None:
-    """The edges on which the velocity is zero."""
-    cells = fields.cells
-    cells = np.where(cells < 0, cells[:, :1], cells)
-    edges = np.stack([cells, np.roll(cells, -1, axis=1)], axis=-1).reshape(-1, 2)
-    edges, uses = np.unique(np.sort(edges[(velocity[edges] == 0).all(axis=1)]), axis=0, return_counts=True)
-    lines = _bent(fields, edges[uses == 1])
-    width = 0.8 if fields.mirrors <= 64 else 0.2
-    axes.add_collection(
-        LineCollection(list(np.vstack(mirror_images(lines, fields.mirrors))), color="k", lw=width)
-    )
-    axes.autoscale_view()
+class Image(NamedTuple):
+    x: Array
+    y: Array
+    values: Array  # (y, x)
 
 
-def _bent(fields: Fields, edges: np.ndarray) -> Array:
-    """Edges as polylines, which follow circles on a polar grid."""
-    if not fields.polar or fields.grid is None:
-        return fields.points[edges]
-    i, j = np.divmod(edges, len(fields.grid[1]))
-    radius, angle = (np.linspace(e[:, 0], e[:, 1], 33).T for e in (fields.grid[0][i], fields.grid[1][j]))
-    return np.stack([radius * np.cos(angle), radius * np.sin(angle)], axis=-1)
+def sampled(fields: Fields, x: Array, y: Array, rows: Mapping[str, Sequence[int]]) -> dict[str, list[Image]]:
+    """These rows of each field in its own high order, and NaN outside the domain."""
+    points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+    depth = sum(len(np.atleast_2d(fields.values[name])) for name in rows)
+    parts: dict[str, list[Array]] = {name: [] for name in rows}
+    for batch in np.array_split(points, 1 + len(points) * depth // _AT_ONCE):
+        for name, found in sample(fields, batch, list(rows)).items():
+            parts[name].append(np.atleast_2d(found.value)[list(rows[name])])
+    return {
+        name: [Image(x, y, row.reshape(len(y), len(x))) for row in np.hstack(own)]
+        for name, own in parts.items()
+    }
 
 
-def _outline(fields: Fields) -> Array:
-    assert fields.grid is not None
-    row, last = len(fields.grid[1]), len(fields.points) - 1
-    ends = np.array([[0, row - 1], [last - row + 1, last]])
-    return np.vstack(mirror_images(_bent(fields, ends), fields.mirrors))
+def continued(image: Image) -> Image:
+    """Carried on straight past the walls, so that an outline can cut it cleanly."""
+    outside = ~np.isfinite(image.values)
+    if outside.all():
+        return image
+    distance, nearest = distance_transform_edt(outside, return_indices=True)
+    beyond = np.clip(2 * nearest - np.indices(outside.shape), 0, np.reshape(outside.shape, (2, 1, 1)) - 1)
+    edge = image.values[tuple(nearest)]
+    slope = np.nan_to_num(edge - image.values[tuple(beyond)])
+    return image._replace(values=edge + slope * (distance < 2))
 
 
-def mirror_images(points: Array, mirrors: int) -> list[Array]:
-    if not mirrors:
-        return [points]
-    z = points[..., 0] + 1j * points[..., 1]
-    turned = [w * np.exp(2j * np.pi * k / mirrors) for k in range(mirrors) for w in (z, z.conj())]
-    return [np.stack([w.real, w.imag], axis=-1) for w in turned]
+def bands(values: Array, colours: str) -> Array:
+    """Round levels that hold the values."""
+    finite = values[np.isfinite(values)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 1.0)
+    if colours == SIGNED:
+        low, high = np.array([-1, 1]) * max(-low, high)
+    if high - low <= 1e-9 * abs(high):  # uniform, but for round-off
+        low, high = low + np.array([-0.53, 0.47]) * (abs(low) or 1.0)
+    slack = 2e-3 * (high - low)  # so that a value a hair past a round one adds no band
+    return np.asarray(MaxNLocator(_BANDS, steps=ROUND).tick_values(low + slack, high - slack))
+
+
+def paint(axes: Axes, image: Image, levels: Array, colours: str) -> ContourSet:
+    hair = 1e-6 * (levels[1] - levels[0])
+    within = image.values.clip(levels[0] + hair, levels[-1] - hair)
+    filled = axes.contourf(image.x, image.y, within, levels, cmap=colours)
+    filled.set(edgecolor="face", linewidth=0.3)  # or a PDF shows seams
+    return filled
+
+
+def add_scale(axes: Axes, filled: ContourSet, label: str = "", width: float | None = None) -> None:
+    """With `width`, the axes' in inches, it is as tall as they are, whatever their aspect."""
+    ticks, numbers = MaxNLocator(5, steps=ROUND), ScalarFormatter(useOffset=False, useMathText=True)
+    numbers.set_powerlimits((-4, 5))
+    beside = axes.inset_axes((1 + 0.1 / width, 0, 0.14 / width, 1)) if width else None
+    axes.figure.colorbar(filled, cax=beside, ax=axes, label=label, ticks=ticks, format=numbers)

@@ -1,30 +1,159 @@
-"""Velocity and temperatures over a whole cross-section."""
+"""Velocity and temperatures over a whole cross-section, and what changes along the duct."""
 
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
 
 from ductref.errors import InputError
-from ductref.report.pictures.contours import draw_walls, paint
+from ductref.meshes.plans import Plan, plan_around, plan_of
+from ductref.problems.registry import parse_case
+from ductref.report.numbers import with_bar
+from ductref.report.pictures import contours
+from ductref.report.pictures.along import charts
+from ductref.report.pictures.contours import FLOW, HOT, HOT_AT_ZERO, SIGNED, Image
+from ductref.report.pictures.sketch import SOLID, draw_plan, frame, proportion, region
+from ductref.results.fields import Fields
 from ductref.results.result import Result
 
-_MOST_STATIONS = 3
-_COLUMNS = 4
+_MOST_ROWS = 3  # of one field: stations or modes
+_POINTS, _MOST_VALUES = 40_000, 3_000_000  # sampled inside the section
+_AREA, _WIDTH = 9.0, 13.0  # of a section and of the figure, in inches
+_BELOW_WALL = r"$(T - T_w)/(T_b - T_w)$"
+# Each field's title and colours. The heated wall is the hot place, and so is bright.
+_STYLES = {
+    "velocity": ("$u/u_m$", FLOW),
+    "temperature_T": (f"T: {_BELOW_WALL}", HOT_AT_ZERO),
+    "temperature_H1": (f"H1: {_BELOW_WALL}", HOT_AT_ZERO),
+    "temperature_H2": (r"H2: $(T - T_b)/(\bar T_w - T_b)$", HOT),
+    "temperature_isothermal": ("isothermal fins: $T - T_w$", HOT),
+    "temperature_flux": ("uniform flux: $T - T_b$", HOT),
+    "temperature": (r"$\theta$", HOT_AT_ZERO),
+    "mode_shape": ("mode", SIGNED),
+}
+_LINES: dict[str, dict[str, Any]] = {
+    "symmetry": {"color": "0.5", "linestyle": "--"},
+    "interface": {"color": "0.6"},
+    "heated": {"color": "k"},
+    "insulated": {"color": "k"},
+}
+_OWN_STYLES = {
+    "finned-annulus": {"velocity": ("velocity $u$", FLOW)},
+    "channel": {"velocity": ("velocity, m/s", FLOW), "temperature": ("at the outlet, K", HOT)},
+}
+
+
+class _Panel(NamedTuple):
+    name: str
+    row: int
+    title: str
+    colours: str
 
 
 def draw(result: Result, figure: Figure) -> None:
-    if (fields := result.fields) is None:
-        raise InputError(f"engine {result.engine!r} gives no fields to draw")
-    panels = []
-    for name, values in fields.values.items():
+    plan, panels, along = _plan(result), list(_panels(result)), charts(result)
+    shape = proportion(plan)
+    width = min(math.sqrt(_AREA * shape), 7.0, 4.2 * shape)
+    count = max(len(panels), 1)
+    rows = math.ceil(count / max(1, int(_WIDTH // (width + 1.3))))
+    columns = math.ceil(count / rows)
+    sizes = np.array([columns * (max(width, 1.2) + 1.5), rows * (width / shape + 0.85)])
+    if along and rows == 1 and sizes[0] + 4.2 * len(along) <= _WIDTH + 1 and sizes[1] >= 2.8:
+        figure.set_size_inches(sizes[0] + 4.2 * len(along), sizes[1])
+        top, bottom = figure.subfigures(1, 2, width_ratios=[sizes[0], 4.2 * len(along)])
+    elif along:
+        figure.set_size_inches(max(sizes[0], 3.4 * len(along)), sizes[1] + 3.1)
+        top, bottom = figure.subfigures(2, height_ratios=[sizes[1], 3.1])
+    else:
+        figure.set_size_inches(*sizes)
+        top = bottom = figure
+    if panels and result.fields:
+        for place, (panel, image) in enumerate(
+            zip(panels, _images(result.fields, plan, panels), strict=True), 1
+        ):
+            _paint(top.add_subplot(rows, columns, place), result.fields, plan, panel, image, width)
+    else:
+        draw_plan(axes := top.add_subplot(), plan)
+        single = ((k, q) for k, q in result.quantities.items() if not isinstance(q.value, list))
+        axes.set_title("\n".join(f"{k} = {with_bar(*next(q.entries()))}" for k, q in single), fontsize=9)
+    for place, chart in enumerate(along, 1):
+        chart(bottom.add_subplot(1, len(along), place))
+
+
+def _plan(result: Result) -> Plan:
+    try:
+        plan = plan_of(parse_case(result.case))
+    except InputError:
+        if result.fields is None:
+            raise
+        plan = None
+    if result.fields and (plan is None or _moved(plan, result)):
+        return plan_around(result.fields, metres="length" in result.case)
+    assert plan
+    return plan
+
+
+def _moved(plan: Plan, result: Result) -> bool:
+    """Whether a mesh file has plainly been changed since it was solved."""
+    assert result.fields
+    points = result.fields.points
+    shift = np.abs([points.min(axis=0), points.max(axis=0)] - plan.bounds) / np.ptp(plan.bounds, axis=0)
+    return "file" in result.case and bool(shift.max() > 0.02)
+
+
+def _panels(result: Result) -> Iterator[_Panel]:
+    styles = _STYLES | _OWN_STYLES.get(result.case["problem"], {})
+    for name, values in result.fields.values.items() if result.fields else ():
+        title, colours = styles.get(name, (name, HOT))
+        nusselt = result.quantities.get(name.replace("temperature", "nu")) if "_H" in name else None
+        if name == "temperature" and "walls" in result.case:
+            colours = HOT
+        elif nusselt and isinstance(nusselt.value, float) and nusselt.value < 0:  # the bulk is the hotter
+            colours = HOT if colours == HOT_AT_ZERO else HOT_AT_ZERO
+        axis, places = result.along(name)
         if values.ndim == 1:
-            panels.append((name, values))
+            yield _Panel(name, 0, title, colours)
+        elif axis == "mode":
+            yield from (
+                _Panel(name, k, f"{title} {k + 1}", colours) for k in range(min(len(values), _MOST_ROWS))
+            )
         else:
-            shown = list(zip(result.case["stations"], values, strict=True))
-            shown = shown[:: -(-len(shown) // _MOST_STATIONS)]
-            panels += [(f"{name} at Z = {station:g}", row) for station, row in shown]
-    columns, rows = min(len(panels), _COLUMNS), -(-len(panels) // _COLUMNS)
-    figure.set_size_inches(4.2 * columns, 3.5 * rows)
-    for place, (title, values) in enumerate(panels, 1):
-        axes = figure.add_subplot(rows, columns, place, aspect="equal", title=title)
-        paint(axes, fields, values, "", "viridis" if title == "velocity" else "inferno")
-        draw_walls(axes, fields, fields.values["velocity"])
-        axes.set_axis_off()
+            spread = np.linspace(0, len(places) - 1, min(len(places), _MOST_ROWS)).astype(int)
+            for k in np.argsort(places)[spread]:
+                yield _Panel(name, k, f"{title} at $Z$ = {places[k]:.3g}", colours)
+
+
+def _images(fields: Fields, plan: Plan, panels: list[_Panel]) -> list[Image]:
+    """With more pixels where the section fills little of its frame, as a narrow gap does."""
+    rows = {panel.name: [own.row for own in panels if own.name == panel.name] for panel in panels}
+    (low, high), shape = plan.bounds, proportion(plan)
+    rings = [(ring - low) / (high - low) @ [1, 1j] for ring in plan.rings(solid=True)]
+    share = sum((z.conj() * np.roll(z, -1)).imag.sum() / 2 for z in rings)
+    depth = sum(len(np.atleast_2d(values)) for values in fields.values.values())
+    pixels = min(_POINTS, _MOST_VALUES / depth) / max(share, 0.15)
+    counts = (round(math.sqrt(pixels * shape)), round(math.sqrt(pixels / shape)))
+    edge = 1e-6 * (high - low)
+    x, y = (np.linspace(*ends) for ends in zip(low + edge, high - edge, counts, strict=True))
+    return [image for own in contours.sampled(fields, x, y, rows).values() for image in own]
+
+
+def _paint(axes: Axes, fields: Fields, plan: Plan, panel: _Panel, image: Image, width: float) -> None:
+    nodal = np.atleast_2d(fields.values[panel.name])[panel.row]
+    levels = contours.bands(np.append(nodal, image.values), panel.colours)
+    filled = contours.paint(axes, contours.continued(image), levels, panel.colours)
+    if panel.name == "velocity" and any(side.dry for side in plan.sides):
+        axes.add_patch(PathPatch(region(plan, solid=True), facecolor=SOLID, lw=0, zorder=0))
+    filled.set_clip_path(region(plan, solid=panel.name != "velocity"), axes.transData)
+    thin = 0.3 if sum(side.name == "fin" for side in plan.sides) > 64 else 1.0
+    for role, style in _LINES.items():
+        lines = [side.points for side in plan.sides if side.role == role]
+        axes.add_collection(LineCollection(lines, lw=thin, capstyle="round", **style))
+    frame(axes, plan, margin=0.015)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set_title(panel.title, fontsize=11)
+    contours.add_scale(axes, filled, width=width)

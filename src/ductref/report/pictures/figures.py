@@ -3,11 +3,16 @@
 import io
 from pathlib import Path
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from ductref.store.atomic import replacing, writing
+from ductref.errors import InputError
+from ductref.guest import own_numerics
+from ductref.store.atomic import check_writable, replacing, writing
 
 FORMATS = (".png", ".pdf", ".svg")
+ROUND = [1, 2, 5, 10]  # the steps of ticks
 
 
 class Picture(Figure):
@@ -21,6 +26,13 @@ class Picture(Figure):
         return png.getvalue()
 
 
+def check_picture(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS or path.is_dir():
+        raise InputError(f"cannot write {path}: name a file that ends in one of {', '.join(FORMATS)}")
+    check_writable(path)
+
+
+@own_numerics()
 def save(figure: Figure, path: Path) -> None:
     kind = path.suffix[1:].lower()
     with writing(path), replacing(path) as partial:
@@ -31,3 +43,14 @@ def literal(text: object, most: int = 40) -> str:
     """A user's text, short and on one line. Its dollar signs are no mathematics."""
     line = "".join(c if c.isprintable() else " " for c in str(text))
     return (line if len(line) <= most else line[: most - 1] + "…").replace("$", r"\$")
+
+
+def plain_log_ticks(axes: Axes) -> None:
+    """A logarithmic axis of few decades reads 0.2, 0.5, 1, and not in powers of ten."""
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = sorted(axis.get_view_interval())
+        if axis.get_scale() == "log" and 1e-4 < low < high < min(300 * low, 1e5):
+            few = high < 4 * low
+            axis.set_major_locator(MaxNLocator(5, steps=ROUND) if few else LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ductref.errors import InputError
-from ductref.report.pictures.contours import paint
+from ductref.report.pictures.contours import HOT, SIGNED, Image, add_scale, bands, paint
+from ductref.results.fields import triangles
 from ductref.results.result import Profile, Result
 
 _STREAMLINES = 16
@@ -24,8 +25,9 @@ def draw_vapour(result: Result, figure: Figure) -> None:
     stream, speed = (
         fields.values[name].reshape(len(x), -1).T for name in ("stream_function", "axial_velocity")
     )
-    filled = flow.contourf(x, r, speed, 16, cmap="RdBu_r", vmin=-speed.max(), vmax=speed.max())
-    figure.colorbar(filled, ax=flow, label="u/V", format="%.3g")
+    filled = paint(flow, Image(x, r, speed), bands(speed, ""), SIGNED)
+    filled.set_clim(-speed.max(), speed.max())
+    add_scale(flow, filled, "u/V")
     levels = stream.max() * np.linspace(0, 1, _STREAMLINES + 2)[1:-1] ** 1.5
     flow.contour(x, r, stream, levels, colors="k", linewidths=0.6)
     flow.set(ylabel="r/R", title=f"Streamlines at Re = {result.case['radial_reynolds']:g}")
@@ -79,9 +81,14 @@ def _draw_wall(axes: Axes, result: Result) -> None:
 
 
 def _draw_solid(axes: Axes, result: Result) -> None:
-    assert result.fields is not None
-    paint(axes, result.fields, result.fields.values["temperature"], "wall and wick, K", "inferno")
-    axes.set(xlabel="x, m", ylabel="r, m")
+    fields = result.fields
+    assert fields
+    (x, r), kelvin = fields.points.T, fields.values["temperature"]
+    levels = bands(kelvin, HOT)
+    within = kelvin.clip(levels[0], levels[-1])
+    filled = axes.tricontourf(x, 1e3 * r, triangles(fields.cells), within, levels=levels, cmap=HOT)
+    add_scale(axes, filled, "wall and wick, K")
+    axes.set(xlabel="x, m", ylabel="r, mm")
 
 
 def _draw_limits(axes: Axes, result: Result) -> None:

@@ -5,7 +5,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ductref.meshes.drawings import Drawing
-from ductref.report.pictures.contours import mirror_images
+from ductref.results.whole import mirror_images
 
 _MOST_NAMED = 10
 _MOST_ELONGATED = 30  # a longer domain is stretched across, or it would be a line

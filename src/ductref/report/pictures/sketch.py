@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from ductref.guest import own_numerics
 from ductref.meshes.plans import Plan, Role, Side, plan_of
 from ductref.problems.case import Case
-from ductref.report.pictures.figures import Picture, literal
+from ductref.report.pictures.figures import ROUND, Picture, literal
 
 _ROLES: dict[Role, dict[str, Any]] = {
     "heated": {"color": "#c4302b", "lw": 2.0},
@@ -23,7 +23,7 @@ _ROLES: dict[Role, dict[str, Any]] = {
     "symmetry": {"color": "0.35", "lw": 1.0, "linestyle": "--"},
     "interface": {"color": "0.2", "lw": 0.8},
 }
-_FLUID, _SOLID = "#dbeaf7", "0.85"
+_FLUID, SOLID = "#dbeaf7", "0.85"
 _MOST_NAMED = 16
 _MOST_ELONGATED = 12  # a more slender section is stretched across, or it would be a line
 _UNITS = ((0.5, 1.0, "m"), (2e-4, 1e3, "mm"), (0.0, 1e6, "µm"))  # each for sections from that size on
@@ -41,7 +41,7 @@ def sketch(case: Case) -> Figure | None:
 
 
 def draw_plan(axes: Axes, plan: Plan) -> None:
-    for solid, colour in ((True, _SOLID), (False, _FLUID)):
+    for solid, colour in ((True, SOLID), (False, _FLUID)):
         if not solid or any(side.dry for side in plan.sides):
             axes.add_patch(PathPatch(region(plan, solid=solid), facecolor=colour, lw=0))
     for role, style in _ROLES.items():
@@ -59,7 +59,7 @@ def add_key(figure: Figure, plans: Iterable[Plan]) -> None:
     roles = {side.role for side in sides} - {"interface"}
     handles = [
         Patch(color=_FLUID, label="fluid"),
-        *[Patch(color=_SOLID, label="solid")] * any(side.dry for side in sides),
+        *[Patch(color=SOLID, label="solid")] * any(side.dry for side in sides),
         *(Line2D([], [], label=role, **style) for role, style in _ROLES.items() if role in roles),
     ]
     figure.legend(handles=handles, loc="outside lower center", ncols=5, frameon=False, fontsize=9)
@@ -87,7 +87,7 @@ def frame(axes: Axes, plan: Plan, margin: float) -> None:
     axes.set_aspect(stretch)
     factor, unit = next((f, u) for least, f, u in _UNITS if max(high - low) >= least)
     for axis, name, share in ((axes.xaxis, "x", min(shape, 1)), (axes.yaxis, "y", min(1 / shape, 1))):
-        axis.set_major_locator(MaxNLocator(max(2, round(5 * share**0.5)), steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(max(2, round(5 * share**0.5)), steps=ROUND))
         stretched = share < 1 and bool(abs(stretch - 1) > 1e-6)
         axis.set_label_text(f"${name}$" + f", {unit}" * plan.metres + " (stretched)" * stretched)
         if plan.metres:
