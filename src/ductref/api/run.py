@@ -16,6 +16,7 @@ from ductref.inputs.campaign_files import read_campaign
 from ductref.inputs.case_files import Source
 from ductref.inputs.sweeps import Lazy, expand
 from ductref.problems.jobs import Job
+from ductref.report.notebook import shows_progress
 from ductref.store import summary
 from ductref.store.atomic import writing
 from ductref.store.store import Folder, Store
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 
 @own_numerics()
+@shows_progress
 def run(
     campaign: Source,
     store: Folder,

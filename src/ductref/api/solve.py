@@ -4,12 +4,14 @@ from ductref.distributed.job_runner import solved_as_named
 from ductref.guest import own_numerics
 from ductref.inputs.case_files import Source, read_case
 from ductref.problems.jobs import Job
+from ductref.report.notebook import shows_progress
 from ductref.results.result import Result
 from ductref.store.atomic import writing
 from ductref.store.store import Folder, Store
 
 
 @own_numerics()
+@shows_progress
 def solve(case: Source, engine: str | None = None, *, store: Folder | None = None) -> Result:
     """Solve one case, given as a mapping or as the path of a case file.
 

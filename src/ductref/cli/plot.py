@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ductref.cli.options import assignments
+from ductref.cli.options import grouped
 from ductref.cli.printing import printable
 from ductref.cli.stores import StoreFolder
 
@@ -34,10 +34,7 @@ def plot(
     from ductref.report.pictures.figures import check_picture, save
 
     paths = out or [Path(f"{store.resolve() if store.name in ('', '..') else store}.png")]
-    wanted: dict[str, list[str]] = {}
-    for name, value in (item for pair in select or () for item in assignments([pair]).items()):
-        wanted.setdefault(name, []).append(value)
-    figure = plot(store, quantity, x=x, by=by, select=wanted, all_cases=all_cases)
+    figure = plot(store, quantity, x=x, by=by, select=grouped(select), all_cases=all_cases)
     for path in paths:
         check_picture(path)
     for path in paths:

@@ -86,19 +86,14 @@ def conclude(tally: "Tally", as_json: bool, **more: object) -> None:
 
 
 def _print_failures(failures: list[dict[str, Any]]) -> None:
+    from ductref.report.tally_view import case_words
+
     for failure in failures[:_SHOWN]:
-        print(printable(f"failed: {_named(failure['case'])}: {failure['reason']}"))
+        print(printable(f"failed: {case_words(failure['case'])}: {failure['reason']}"))
     if failures[_SHOWN:]:
         print(f"and {len(failures) - _SHOWN} more, which --json lists")
     if any(failure["cause"] != "input" for failure in failures):
         print("'ductref run --retry-failed' tries them again.")
-
-
-def _named(case: dict[str, Any]) -> str:
-    from ductref.inputs.dotted import flattened
-    from ductref.store.revisions import not_default
-
-    return " ".join(f"{k}={v}" for k, v in flattened(not_default(case)).items() if k != "problem")
 
 
 COMMANDS = (status, export, verify)

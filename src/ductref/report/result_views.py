@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ductref.problems.registry import case_model
 from ductref.report.numbers import with_bar
+from ductref.report.outputs import write_output
 from ductref.report.tables import Cells, Tables
 from ductref.results.result import Result
 
@@ -76,6 +77,4 @@ def frame(result: Result) -> "DataFrame":
 
 
 def save(result: Result, path: Path) -> None:
-    from ductref.report.outputs import write_output
-
     write_output(result, path)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from ductref.store import manifest
@@ -36,6 +37,9 @@ class Tally:
         else:
             self.failed += 1
             self.failures.append(outcome)
+
+    def _repr_html_(self) -> str:
+        return resolve_name("ductref.report.tally_view:html")(self)
 
     def to_dict(self) -> dict[str, Any]:
         counts = asdict(self)

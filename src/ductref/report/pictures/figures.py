@@ -4,6 +4,7 @@ import io
 from pathlib import Path
 
 from matplotlib.axes import Axes
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
@@ -34,6 +35,8 @@ def check_picture(path: Path) -> None:
 
 @own_numerics()
 def save(figure: Figure, path: Path) -> None:
+    for contours in figure.findobj(ContourSet):  # as paths, a fine mesh's would take many megabytes
+        contours.set_rasterized(True)
     kind = path.suffix[1:].lower()
     with writing(path), replacing(path) as partial:
         figure.savefig(partial, format=kind, dpi=130 if kind == "png" else 300)
