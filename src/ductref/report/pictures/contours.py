@@ -11,7 +11,7 @@ from scipy.ndimage import distance_transform_edt
 
 from ductref.report.pictures.figures import ROUND
 from ductref.results.fields import Array, Fields
-from ductref.results.sampling import sample
+from ductref.results.sampling import folded, sample
 
 HOT, HOT_AT_ZERO, FLOW, SIGNED = "inferno", "inferno_r", "viridis", "RdBu_r"
 _BANDS = 20
@@ -27,13 +27,16 @@ class Image(NamedTuple):
 def sampled(fields: Fields, x: Array, y: Array, rows: Mapping[str, Sequence[int]]) -> dict[str, list[Image]]:
     """These rows of each field in its own high order, and NaN outside the domain."""
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+    images = folded(points, fields.mirrors, fields.pitch)[0] / [np.ptp(x), np.ptp(y)]
+    _, first, twin = np.unique(images.round(9) @ [1, 1j], return_index=True, return_inverse=True)
+    points = points[first]  # mirror images are summed once
     depth = sum(len(np.atleast_2d(fields.values[name])) for name in rows)
     parts: dict[str, list[Array]] = {name: [] for name in rows}
     for batch in np.array_split(points, 1 + len(points) * depth // _AT_ONCE):
         for name, found in sample(fields, batch, list(rows)).items():
             parts[name].append(np.atleast_2d(found.value)[list(rows[name])])
     return {
-        name: [Image(x, y, row.reshape(len(y), len(x))) for row in np.hstack(own)]
+        name: [Image(x, y, row[twin].reshape(len(y), len(x))) for row in np.hstack(own)]
         for name, own in parts.items()
     }
 
@@ -63,8 +66,8 @@ def bands(values: Array, colours: str) -> Array:
 
 
 def paint(axes: Axes, image: Image, levels: Array, colours: str) -> ContourSet:
-    hair = 1e-6 * (levels[1] - levels[0])
-    within = image.values.clip(levels[0] + hair, levels[-1] - hair)
+    hair = 1e-3 * (levels[1] - levels[0])  # keeps a plateau at a round value in one band
+    within = (image.values + hair).clip(levels[0] + hair, levels[-1] - hair)
     filled = axes.contourf(image.x, image.y, within, levels, cmap=colours)
     filled.set(edgecolor="face", linewidth=0.3)  # or a PDF shows seams
     return filled

@@ -107,9 +107,13 @@ def _moved(plan: Plan, result: Result) -> bool:
 
 
 def _panels(result: Result) -> Iterator[_Panel]:
+    """The fields at stations and the modes take the place of the developed temperatures."""
     styles = _STYLES | _OWN_STYLES.get(result.case["problem"], {})
-    for name, values in result.fields.values.items() if result.fields else ():
-        title, colours = styles.get(name, (name, HOT))
+    fields = result.fields.values if result.fields else {}
+    listed = [name for name, values in fields.items() if values.ndim > 1]
+    for name in [name for name in styles if name in fields and (not listed or name in ("velocity", *listed))]:
+        values = fields[name]
+        title, colours = styles[name]
         nusselt = result.quantities.get(name.replace("temperature", "nu")) if "_H" in name else None
         if name == "temperature" and "walls" in result.case:
             colours = HOT
@@ -120,7 +124,8 @@ def _panels(result: Result) -> Iterator[_Panel]:
             yield _Panel(name, 0, title, colours)
         elif axis == "mode":
             yield from (
-                _Panel(name, k, f"{title} {k + 1}", colours) for k in range(min(len(values), _MOST_ROWS))
+                _Panel(name, k, f"{title} {k + 1}", colours)
+                for k in range(len(values))[: _MOST_ROWS + 1 - len(listed)]
             )
         else:
             spread = np.linspace(0, len(places) - 1, min(len(places), _MOST_ROWS)).astype(int)

@@ -53,7 +53,7 @@ def plain_log_ticks(axes: Axes) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         low, high = sorted(axis.get_view_interval())
         if axis.get_scale() == "log" and 1e-4 < low < high < min(300 * low, 1e5):
-            few = high < 4 * low
-            axis.set_major_locator(MaxNLocator(5, steps=ROUND) if few else LogLocator(subs=(1, 2, 5)))
+            subs = (1, 2, 5) if high < 40 * low else (1, 3)
+            axis.set_major_locator(MaxNLocator(5, steps=ROUND) if high < 4 * low else LogLocator(subs=subs))
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter(NullFormatter())
