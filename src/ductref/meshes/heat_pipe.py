@@ -138,8 +138,8 @@ def vapour_core(shape: Shape, reynolds: float, *, for_fields: bool = False) -> P
     reach = _BOX * min(1, evaporator, condenser)
     jumps = sorted({0.0, shape.evaporator_end, shape.condenser_start, shape.length})
     if for_fields:
-        foci += [Focus(x, reach / 2, 1, 0.5) for x in jumps]
-        inward.append(Focus(1, reach / 2, 1, 0.5))
+        foci += [Focus(x, reach / 3, 1, 0.7) for x in jumps]
+        inward.append(Focus(1, reach / 3, 1, 0.8))
     along = Axis(layer.breaks, tuple(foci), spacing=shape.length / 6)
     inward.append(Focus(1, min(0.15, evaporator / 2, condenser / 2), 1, 1.0))
     across = Axis((0.0, *layer.ledges, 1.0), tuple(inward), spacing=0.4 if reynolds < 300 else 0.3)
@@ -150,18 +150,18 @@ def vapour_core(shape: Shape, reynolds: float, *, for_fields: bool = False) -> P
 def wick_layer(shape: Shape, wall: float = 0.0, *, for_fields: bool = False) -> PipeMeshes:
     """The distance across is from the container's inner face toward the axis, and −`wall` outside.
 
-    `for_fields` grades it toward the jumps in the outer wall's flux too, and toward slighter kinks.
+    `for_fields` grades it toward the jumps in the outer wall's flux too, and toward steps and slighter kinks.
     """
     layer = Layer.of(shape.breaks, [(s.first, s.last) for s in shape.stretches])
     # Where the flux through the surface jumps. The shortest zone sets the scale if it is the least length.
     zones = [shape.evaporator_end, shape.length - shape.condenser_start]
-    foci = []
+    foci, at_steps = [], 0.9 if for_fields else 0.5
     for x in {shape.evaporator_end, shape.condenser_start}:
         foci.append(Focus(x, min(_thinnest_at(shape, x), wall or math.inf, *zones), 1, 0.7))
         foci += [Focus(x, _BOX * wall / 2, 1, 0.4)] * for_fields
     for a, b in itertools.pairwise(shape.stretches):
         if a.end in shape.steps:
-            foci.append(Focus(a.end, min(a.last, b.first) / 2, _REENTRANT_POWER, 0.5))
+            foci.append(Focus(a.end, min(a.last, b.first) / 2, _REENTRANT_POWER, at_steps))
     for x, thickness, kink in shape.kinks:
         # The liquid is all but at rest beside an end cap.
         if abs(kink) > slight_kink(for_fields) and (wall or 0 < x < shape.length):
@@ -174,7 +174,7 @@ def wick_layer(shape: Shape, wall: float = 0.0, *, for_fields: bool = False) -> 
 
     depth = max(layer.scales)
     steep = max(abs(s.slope) for s in shape.stretches) > _SLIGHT_KINK
-    inward = [Focus(level, level / 2, _REENTRANT_POWER, 0.5) for level in layer.ledges]
+    inward = [Focus(level, level / 2, _REENTRANT_POWER, at_steps) for level in layer.ledges]
     # Toward a narrow core, whose own radius is the scale there.
     reach = min(1, min(zones) / depth, (shape.radius - shape.thickest) / depth)
     inward.append(Focus(1, reach / 2, _REENTRANT_POWER if steep else 1, 0.7))

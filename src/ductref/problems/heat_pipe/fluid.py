@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Any
 
-from ductref.errors import InputError, import_extra
+from ductref.errors import InputError
+from ductref.problems.coolprop import known_name, library
 from ductref.problems.heat_pipe.case import ICE, HeatPipe, in_kelvin
 
 # Each property from CoolProp's states of the saturated liquid and vapour.
@@ -56,9 +56,9 @@ def fluid_of(case: HeatPipe, *, with_ratio: bool = False) -> Fluid:
 
 
 def _look_up(fluid: str, temperature: float, names: Sequence[str]) -> dict[str, float]:
-    coolprop = import_extra("CoolProp.CoolProp", "fluids")
+    coolprop = library()
     supply = f"give {', '.join(names)} in the case"
-    name = _coolprop_name(coolprop, fluid, supply)
+    name = known_name(fluid, supply)
     liquid, vapour = (coolprop.AbstractState("HEOS", name) for _ in range(2))
     low, high = liquid.Ttriple(), liquid.T_critical()
     if not low <= temperature < high:
@@ -81,17 +81,3 @@ def _look_up(fluid: str, temperature: float, names: Sequence[str]) -> dict[str, 
             f"give {'it' if len(lacking) == 1 else 'them'} in the case, in SI units"
         )
     return found
-
-
-def _coolprop_name(coolprop: Any, fluid: str, supply: str) -> str:
-    """Only listed names reach CoolProp, which reads others as mixtures or as libraries to load."""
-    names = {name.lower(): name for name in coolprop.get_global_param_string("FluidsList").split(",")}
-    wanted = fluid.strip().lower()
-    if wanted in names:
-        return names[wanted]
-    for name in names.values():
-        if f",{wanted}," in f",{coolprop.get_fluid_param_string(name, 'aliases').lower()},":
-            return name
-    near = get_close_matches(wanted, names, n=1, cutoff=0.75)
-    hint = f"did you mean {names[near[0]]!r}? If not, " if near else ""
-    raise InputError(f"CoolProp has no fluid {fluid!r}: {hint}{supply}")

@@ -1,5 +1,7 @@
 """The fluid's way round the pipe, a mesh at a time: the capillary limit, and both pressures."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ductref.meshes.heat_pipe import wick_layer
@@ -28,13 +30,15 @@ class Circulation:
         if device.case.power is not None:
             power, doubt = device.case.power, surface.round_off
             vapour = working.around(power, surface, multiplier).best(power)
+        pressures = _pressures(device, surface, power, vapour)
+        largest = float(np.abs(list(pressures.values())).max())  # it is their difference that matters
         return Level(
             cells=max(int(mesh.inside.sum()), limiting.cells, working.cells),
             values={"capillary_limit": limit.power},
             noise={"capillary_limit": limit.noise},
             profiles={
-                name: _profile(surface.x, pressure, stations, doubt)
-                for name, pressure in _pressures(device, surface, power, vapour).items()
+                name: replace(_profile(surface.x, pressure, stations, doubt), least=largest)
+                for name, pressure in pressures.items()
             },
             diagnostics={
                 "vapour_model": limiting.name,
