@@ -6,15 +6,20 @@ from ductref.errors import InputError
 
 
 def grouped(pairs: Iterable[str] | None) -> dict[str, list[str]]:
-    """Each name's values. Split at the last "=", since a column's name may hold one."""
+    """Each name's values. Split at the first "=", since a label may hold one."""
     groups: dict[str, list[str]] = {}
     for pair in pairs or ():
-        name, equals, value = pair.rpartition("=")
-        if not equals:
-            raise InputError(f"expected NAME=VALUE, not {pair!r}")
-        groups.setdefault(name.strip(), []).append(value.strip())
+        name, value = _halves(*pair.partition("="))
+        groups.setdefault(name, []).append(value)
     return groups
 
 
 def assignments(pairs: Iterable[str] | None) -> dict[str, str]:
-    return {name: values[-1] for name, values in grouped(pairs).items()}
+    """Split at the last "=", since a column's name may hold one."""
+    return dict(_halves(*pair.rpartition("=")) for pair in pairs or ())
+
+
+def _halves(name: str, equals: str, value: str) -> tuple[str, str]:
+    if not equals:
+        raise InputError(f"expected NAME=VALUE, not {name + value!r}")
+    return name.strip(), value.strip()
