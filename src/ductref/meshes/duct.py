@@ -57,7 +57,7 @@ def duct_mesh(case: Duct, elongation: float, *, whole: bool = False) -> DuctMesh
     """`elongation` is as in `triangulate`. A `whole` mesh keeps the names of its lines of symmetry."""
     if case.has_blocks and not case.solid and (case.shape != "circle" or (case.modes and not whole)):
         return DuctMesh(_around_steps(case, from_blocks(duct_blocks(case, whole=whole, high_order=True))))
-    shape, origin, scale = _geometry(case, whole)
+    shape, origin, scale = geometry(case, whole)
     if not whole:
         shape = shape.renamed(lambda wall: None if wall in (case.symmetry or ()) else wall)
     layers = {wall: 0.8 * thickness for wall, thickness in demands.layers(case, shape.wetted).items()}
@@ -70,7 +70,7 @@ def duct_mesh(case: Duct, elongation: float, *, whole: bool = False) -> DuctMesh
     return DuctMesh(_around_steps(case, shape), origin, scale, 2 * (case.pitch_ratio or 0))
 
 
-def _geometry(case: Duct, whole: bool) -> tuple[Outline | Triangulation, Array, float]:
+def geometry(case: Duct, whole: bool) -> tuple[Outline | Triangulation, Array, float]:
     """In the frame that is solved, with that frame's origin and scale."""
     shape: Outline | Triangulation
     if case.file is not None:

@@ -85,7 +85,7 @@ def _of_duct(case: Duct) -> list[Side]:
         if case.is_plates:
             lines += [(lines[k][1], lines[1 - k][0], Edge(None)) for k in range(2)]
     else:
-        shape, origin, scale = duct._geometry(case, whole=True)
+        shape, origin, scale = duct.geometry(case, whole=True)
         points = shape.points if not isinstance(shape, Outline) else [x for r in shape.rings for x, _ in r]
         lines = [(points[a], points[b], edge) for (a, b), edge in shape.boundary.items()]
     steps = np.linspace(0, 1, max(4, _ON_CURVES // max(1, sum(bool(edge.curve) for *_, edge in lines))))

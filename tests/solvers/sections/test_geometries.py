@@ -182,3 +182,9 @@ def test_the_whole_geometry_is_drawn(case, area, walls):
     areas = doubled_areas(drawing.points, triangles(drawing.cells)) / 2
     assert areas.min() > 0 and areas.sum() == pytest.approx(area, rel=2e-3)
     assert sorted(drawing.walls) == walls.split()
+
+
+def test_a_peak_holds_where_two_orders_agree_on_its_ripples():
+    case = {"knudsen": 0.001, "jump_ratio": 1.558, "stations": [0.001, 0.1944], "inlet_temperature": -0.98}
+    case |= {"shape": "circle", "walls": {"wall": {"biot": 7.96, "temperature": 1.125}}}
+    assert_agree(solve(case, "fe", tolerance=0.01), solve(case, "exact"))

@@ -18,6 +18,8 @@ from ductref.solvers.sections.duct import DuctPhysics, in_place, with_notes
 from ductref.solvers.sections.still_places import with_still_places
 
 ELONGATION = 1.0
+_PEAKS = ("peaks", "peak_velocity")
+_STALL = 0.3  # of a step: what a peak's error can keep while two orders agree
 
 
 def solve(case: Duct) -> Solution:
@@ -29,27 +31,29 @@ def solve(case: Duct) -> Solution:
 
     def level(section: ElementSection) -> Level:
         found = physics.level(section)
-        if exponent := still_exponent(case):
-            before[:] = [*before[-2:], found.values]
-            found = _with_slow_tail(found, before, section.order, exponent)
-        return in_place(found, mesh)
+        before[:] = [*before[-2:], found.values]
+        return in_place(_with_tails(found, before, section.order, still_exponent(case)), mesh)
 
     return with_notes(case, refine_hp(base, duct_corners(case, base), level, case.goal, physics.quantities))
 
 
-def _with_slow_tail(
-    level: Level, latest: Sequence[Mapping[str, ArrayLike]], order: int, exponent: float
+def _with_tails(
+    level: Level, latest: Sequence[Mapping[str, ArrayLike]], order: int, exponent: float | None
 ) -> Level:
-    """A power law leaves errors that fall as a power of the order, and so sum to order/power steps.
+    """With the errors that the fast fall of the first orders hides.
 
-    The fast fall of the first orders hides that tail. For the peak, the power is the velocity's own
-    `exponent`, and the steps are uneven; for an integral it is half as large again, or more.
+    A peak picks the largest of an error's ripples, so it falls unevenly. A power law leaves errors that fall
+    as a power of the order, and so sum to order/power steps: for the peak velocity that power is the
+    velocity's own `exponent`, and for an integral it is half as large again, or more.
     """
     noise = dict(level.noise)
     for name in level.values if len(latest) > 2 else ():
+        if not (exponent or name in _PEAKS):
+            continue
         earlier, last = np.nan_to_num(np.abs(np.diff([values[name] for values in latest], axis=0)))
-        tail = max(0.0, order / (1.5 * exponent) - 0.5) * last
-        if name == "peak_velocity" and order > 4:
+        steps = max(0.0, order / (1.5 * exponent) - 0.5) if exponent else 0.0
+        tail = max(steps, _STALL * (name in _PEAKS)) * last
+        if exponent and name == "peak_velocity" and order > 4:
             tail = order / exponent * max(last, earlier / 2)
         noise[name] = np.add(noise.get(name, 0.0), tail)
     return replace(level, noise=noise)
