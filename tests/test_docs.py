@@ -1,6 +1,8 @@
 """The manual's links, and what the README shows."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -26,8 +28,22 @@ def test_links_and_named_files_exist(page):
 
 def test_the_readme_shows_the_examples_as_they_are(cli):
     readme = (ROOT / "README.md").read_text()
-    for name in ("newcomer.py", "finned-annulus.toml"):
+    for name in ("newcomer.py", "channel.toml"):
         assert (ROOT / "examples" / name).read_text() in readme
     shown = re.findall(r"(?m)^\w+ +[\d.]+ +± [\d.]+$", readme)
-    printed = cli("solve", ROOT / "examples" / "finned-annulus.toml").out.splitlines()
-    assert shown and set(shown) <= set(printed)
+    printed = cli("solve", ROOT / "examples" / "channel.toml").out.splitlines()
+    assert shown and {(*line.split(),) for line in shown} <= {(*line.split(),) for line in printed}
+
+
+@pytest.mark.slow
+def test_the_readmes_cfd_check_prints_what_it_shows(tmp_path):
+    script, shown = re.search(
+        r"(?s)```sh\n(grids=.*?)```\n+```text\n(.*?)```", (ROOT / "README.md").read_text()
+    ).groups()
+    script = f'ductref() {{ "{sys.executable}" -m ductref "$@"; }}\n' + script.replace(
+        "output/", f"{tmp_path}/"
+    )
+    printed = subprocess.run(
+        ["sh", "-c", script], cwd=ROOT, capture_output=True, text=True, check=True
+    ).stdout
+    assert set(shown.splitlines()) <= set(printed.splitlines()) and (tmp_path / "cfd.html").exists()
