@@ -15,7 +15,8 @@ from ductref.results.fields import Array
 _AT_FEATURE = 0.7  # a cell's size at a vertex, over the vertex's clearance
 _GROWTH = 0.7  # of the size, with the distance from a vertex
 _MOST_BULGE = 0.04  # of a curved edge over its length: an arc of 18°
-_IN_THIN_SOLID = 8.0
+_IN_THIN_SOLID = 8.0  # a cell's length over the thickness
+_GAP_OVER_SAG = 16.0  # between two rings, so that a cell across half the gap does not fold
 # Gmsh's algorithms. Its default, the frontal one, can leave the middle of a star without nodes.
 _DELAUNAY, _MESH_ADAPT = 5, 1
 
@@ -132,7 +133,9 @@ def triangulate(
         [
             piece
             for (a, edge), (b, _) in zip(ring, [*ring[1:], ring[0]], strict=True)
-            for piece in _cut(a, b, edge, partial(along, ring=k), lambda x, k=k: min(sag, gap(x, k) / 6))  # type: ignore[misc]
+            for piece in _cut(
+                a, b, edge, partial(along, ring=k), lambda x, k=k: min(sag, gap(x, k) / _GAP_OVER_SAG)
+            )  # type: ignore[misc]
         ]
         for k, ring in enumerate(outline.rings)
     ]

@@ -4,9 +4,11 @@ The velocity is not smooth there, and where such a place lies inside a cell, rai
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
+from ductref.errors import SolverError
 from ductref.meshes import duct_demands as demands
 from ductref.meshes.duct import duct_corners
 from ductref.meshes.triangles.bisection import bisected, refined
@@ -47,15 +49,18 @@ def with_still_places(case: Duct, mesh: Triangulation) -> Triangulation:
         shares, falls = _measure(trial, mesh, corners, _ORDER + bool(pointwise))
         return (falls > fall) | ((shares > shares.max() / 5) & (shares.sum() > share))
 
-    if not too_coarse(mesh).any():
+    if not (chosen := too_coarse(mesh)).any():
         return mesh
-    mesh = _along_ridges(mesh, round(math.log(min(share, 4 * fall)) / exponent / math.log(_RATIO)))
+    # A cut can fold a cell on a curved wall. The trial then fails, and the mesh before it stays.
+    with suppress(SolverError):
+        finer = _along_ridges(mesh, round(math.log(min(share, 4 * fall)) / exponent / math.log(_RATIO)))
+        mesh, chosen = finer, too_coarse(finer)
     most = len(mesh.triangles) + _MOST_ADDED
-    for _ in range(_MOST_ROUNDS):
-        chosen = too_coarse(mesh)
-        if not chosen.any() or len((finer := refined(mesh, chosen)).triangles) > most:
-            break
-        mesh = finer
+    with suppress(SolverError):
+        for _ in range(_MOST_ROUNDS):
+            if not chosen.any() or len((finer := refined(mesh, chosen)).triangles) > most:
+                break
+            mesh, chosen = finer, too_coarse(finer)
     return mesh
 
 
