@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -30,8 +31,10 @@ def patch_of(zones: Sequence[Zone]) -> Patch:
 
 def velocities(zones: Sequence[Zone]) -> Sums:
     degree = zones[0].u.shape[1] - 1
-    speeds = [chebyshev.chebfit(chebyshev.chebpts2(degree + 1), zone.u.T, degree) for zone in zones]
-    streams = [chebyshev.chebint(speed, lbnd=-1) / 4 for speed in speeds]
+    speeds: list[Any] = [
+        chebyshev.chebfit(chebyshev.chebpts2(degree + 1), zone.u.T, degree) for zone in zones
+    ]
+    streams = [np.asarray(chebyshev.chebint(speed, lbnd=-1) / 4, float) for speed in speeds]
     return {"axial_velocity": _field(zones, speeds), "stream_function": _field(zones, streams)}
 
 
@@ -47,6 +50,6 @@ def _field(zones: Sequence[Zone], series: Sequence[Array]) -> Function:
             # A spline takes no complex step, but its slope does the same.
             step = 1j * own.imag[:, None] * spline(own.real, 1) if np.iscomplexobj(x) else 0
             terms[owner == k] = spline(own.real) + step
-        return chebyshev.chebval(2 * r**2 - 1, np.moveaxis(terms, -1, 0), tensor=False)
+        return cast(Array, chebyshev.chebval(2 * r**2 - 1, np.moveaxis(terms, -1, 0), tensor=False))
 
     return field

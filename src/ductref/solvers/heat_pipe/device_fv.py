@@ -100,7 +100,10 @@ def _refined(device: Device, circulation: Circulation | None, multipliers: Seque
         noise = doubt * np.abs(heating.rise).max() + at_slight_kinks(device, mesh, rise)
         return replace(
             level,
-            profiles={**level.profiles, "wall_temperature": outer_wall(device, mesh, rise, noise, stations)},
+            profiles={
+                **cast(dict, level.profiles),
+                "wall_temperature": outer_wall(device, mesh, rise, noise, stations),
+            },
             diagnostics={**level.diagnostics, "profile_power": power},
             fields=partial(field, mesh, rise, noise),
         )
