@@ -146,7 +146,8 @@ class SeriesInterpolant:
 
     def _batch(self, points: Array, names: Sequence[str], gradient: bool, slack: float) -> dict[str, Sampled]:
         patch = self._expansion.patch
-        a, b = patch.nearest(*(np.nan_to_num(x) for x in patch.locate(*points.T)))
+        a, b = patch.locate(*points.T)
+        a, b = patch.nearest(np.nan_to_num(a), np.nan_to_num(b))
         beyond = np.abs(np.column_stack(patch.place(a, b)) - points)
         inside = np.where((beyond <= (slack + 1e-14) * self._sizes).all(axis=1), 1.0, np.nan)
         found = {}

@@ -66,7 +66,7 @@ class Gap:
 
         def mismatch(crest: float) -> float:
             s, weights = quadrature(graded(WIDTH, 1, [(0.0, self.inner), (crest, 1e-13)]), 32)
-            return weights @ self.shear(s, crest)
+            return float(weights @ self.shear(s, crest))
 
         return optimize.brentq(mismatch, 0, WIDTH, xtol=1e-300, rtol=1e-15)
 

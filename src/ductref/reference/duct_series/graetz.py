@@ -101,7 +101,7 @@ class Heated:
             found["dispersion"] = excess @ section.level_free(section.stiffness, excess)
         if case.wants("peak_velocity"):
             found["peak_velocity"] = self._peak()
-        return found
+        return {name: float(value) for name, value in found.items()}
 
     def _peak(self) -> float:
         """It lies on the axis, or near the fastest point of the quadrature."""

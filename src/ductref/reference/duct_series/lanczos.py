@@ -61,8 +61,10 @@ def _spectra(
     vectors, rows = _vectors(capacity, first), np.zeros((0, 3))
     while True:
         more = itertools.islice(vectors, max(16, len(rows)))
-        rows = np.vstack([rows, *((a, b, 0.0 if dual is None else np.vdot(dual, v)) for v, a, b in more)])
-        yield *eigh_tridiagonal(rows[:, 0], rows[:-1, 1]), rows[:, 2]
+        added = [(a, b, 0.0 if dual is None else np.vdot(dual, v)) for v, a, b in more]
+        rows = np.vstack([rows, np.reshape(np.array(added), (-1, 3))])
+        times, shapes = eigh_tridiagonal(rows[:, 0], rows[:-1, 1])
+        yield times, shapes, rows[:, 2]
 
 
 def _combined(capacity: Capacity, first: Array, weights: Array) -> Array:

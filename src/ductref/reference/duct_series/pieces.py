@@ -55,7 +55,7 @@ class Pieces:
         flat, series = s.ravel(), self._series @ np.atleast_2d(unknowns).T
         piece = np.searchsorted(self.breaks[1:-1], flat.real)
         table = legendre.legvander(2 * (flat - self.breaks[piece]) / self.widths[piece] - 1, self.degree)
-        found = np.empty((len(flat), series.shape[-1]), table.dtype)
+        found: Array = np.empty((len(flat), series.shape[-1]), table.dtype)
         for own in np.unique(piece):
             found[piece == own] = table[piece == own] @ series[own]
         return found.T.reshape(unknowns.shape[:-1] + s.shape)

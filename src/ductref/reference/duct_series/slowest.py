@@ -55,7 +55,8 @@ def slowest_mode(equation: EnergyEquation, accuracy: float) -> tuple[float, Arra
     them. It also steers this one, the locally optimal conjugate gradient method.
     """
     separated, shape = _Separated(equation), equation.root.shape
-    mode, step, gap = separated.mode / np.linalg.norm(separated.mode), [], separated.gap / 4
+    mode, gap = separated.mode / np.linalg.norm(separated.mode), separated.gap / 4
+    step: list[Array] = []
     for count in range(_MOST_STEPS + 1):
         image = equation.capacity(mode)
         time = float(np.vdot(mode, image))

@@ -13,7 +13,7 @@ from ductref.reference.series import Inexact
 from ductref.results.fields import Array
 
 _ROUND_OFF = 1e-11  # of the terms of a temperature
-_INSULATED = Wall(flux=0.0)
+_INSULATED = Wall.model_validate({"flux": 0.0})
 
 
 class Walled:

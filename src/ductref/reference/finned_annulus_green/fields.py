@@ -39,7 +39,7 @@ def expansion(case: FinnedAnnulus) -> Expansion:
     patch = replace(Patch.polar(radii, angles), mirrors=case.fins, sharp=[nearest], singular=boxes)
     sums = partial(_sums, case)
     own = partial(sums, _MOST_INTERVALS // 2, case.intervals) if case.intervals else None
-    return Expansion(patch, [Series(sums, 8, _MOST_INTERVALS, 1e-10 * max(1, -math.log(inner) / width), own)])
+    return Expansion(patch, [Series(sums, 4, _MOST_INTERVALS, 1e-10 * max(1, -math.log(inner) / width), own)])
 
 
 def _distinct(lines: Array, low: float, high: float) -> Array:

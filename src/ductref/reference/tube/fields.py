@@ -47,7 +47,8 @@ def tube_patch(case: Tube, back: float, ahead: float, endless: tuple[bool, bool]
     steps = near * _GROWTH ** np.arange(-12.0, math.log((end - start) / near, _GROWTH) + 1)
     limits = [start, *np.add(places[1:], places[:-1]) / 2, end]
     lines = [
-        np.clip(np.concatenate([x - steps, [x], x + steps]), *limits[k : k + 2]) for k, x in enumerate(places)
+        np.clip(np.concatenate([x - steps, [x], x + steps]), limits[k], limits[k + 1])
+        for k, x in enumerate(places)
     ]
     return Patch(
         (np.unique(np.concatenate(lines)), crowded(0, 1)),

@@ -7,7 +7,7 @@ transform's integrals are taken. The first point is on the wall.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -54,13 +54,19 @@ def interpolating(points: Array) -> Callable[[Array], Array]:
     return lambda places: legendre.legvander(2 * places - 1, len(points) - 1) @ inverse
 
 
+@lru_cache(8)
+def _rule(degree: int) -> tuple[Array, Array, Array]:
+    """Points, weights, and the matrix that differentiates."""
+    points, weights = radau(degree + 1)
+    return points, weights, lagrange(points).derivative(points)
+
+
 def section(case: Tube, degree: int, layer: float) -> Section:
     """`layer` is the thinnest one to resolve at the wall, in radii or half gaps."""
-    points, weights = radau(degree + 1)
+    points, weights, slopes = _rule(degree)
     stretch = math.log1p(1 / layer)
     depth = layer * np.expm1(stretch * points)
     spread, girth = stretch * (depth + layer), 1 - depth * case.round
-    slopes = lagrange(points).derivative(points)
     stiffness = slopes.T * (weights * girth / spread) @ slopes
     area, n = weights * girth * spread, case.flow_index
     peak, power = (1 + (2 + case.round) * n) / (1 + n), (1 + 1 / n) * np.log1p(-depth)
