@@ -7,7 +7,7 @@ from ductref.meshes.triangles.corners import Corners, split_corners
 from ductref.meshes.triangles.triangulation import Triangulation
 from ductref.results.fields import Array
 
-_RATIO = 0.25  # of successive rings; an order more then gains about a digit in each
+_RATIO = 0.3  # of successive rings; an order more then gains about a digit in each
 _POINTWISE_RATIO = 0.4  # with which the slopes at points, too, gain nearly a digit
 _SMALLEST = 1e-11  # cell, over the duct's width: coordinates have 16 digits
 

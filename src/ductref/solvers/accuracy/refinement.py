@@ -51,6 +51,7 @@ def refine(
     order: float | None = 2,
     multipliers: Sequence[int] = MULTIPLIERS,
     max_cells: int | None = None,
+    least: int = LEAST_LEVELS,
     limit: Limit = extrapolated,
 ) -> Solution:
     """Call `solve_level` with rising multipliers; the mesh size is 1/multiplier.
@@ -58,18 +59,19 @@ def refine(
     `derive` turns the estimates of the levels' values into the quantities, so that a solver can
     extrapolate what is smooth, such as a temperature difference, rather than its reciprocal.
     A SolverError on a level ends the refinement, and is raised if too few levels came before it.
+    With no `order`, the `least` number of levels may be three.
     `limit` makes the fields from the last levels', when they are first read or `field_tolerance` asks.
     """
     levels: list[Level] = []
     start, stop = time.process_time(), "the finest mesh of the family was reached"
     for count, multiplier in enumerate(multipliers):
-        if count >= LEAST_LEVELS and (cap := _cap(levels, time.process_time() - start, max_cells)):
+        if count >= least and (cap := _cap(levels, time.process_time() - start, max_cells)):
             stop = cap
             break
         try:
             level = solve_level(multiplier)
         except SolverError as error:
-            if count < LEAST_LEVELS:
+            if count < least:
                 raise
             stop = f"no finer solution: {error}"
             break
@@ -79,7 +81,7 @@ def refine(
                 levels[-LEAST_LEVELS - 1], fields=None, profiles={}
             )  # frees it
         shortfall = np.inf
-        if count + 1 >= min(LEAST_LEVELS, len(multipliers)):
+        if count + 1 >= min(least, len(multipliers)):
             sizes = 1 / np.array(multipliers[: count + 1])
             found = derive({name: _limit(levels, name, sizes, order) for name in levels[-1].values})
             held = {name: e for name, e in found.items() if goal.wants(name)}
@@ -88,7 +90,7 @@ def refine(
             if shortfall <= 1:
                 shortfall = max(shortfall, spatial.shortfall(goal.field_tolerance))
         tell(Step(count + 1, level.cells, time.process_time() - start, shortfall))
-        if count + 1 >= LEAST_LEVELS and shortfall <= 1:
+        if count + 1 >= least and shortfall <= 1:
             break
 
     quantities = {name: _quantity(e) for name, e in found.items()}

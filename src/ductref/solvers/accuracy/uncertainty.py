@@ -15,7 +15,9 @@ FIELD_ROUND_OFF = 1e-11  # nor any field, over its largest magnitude
 _SAFETY = 2.0  # on the steps between extrapolants, where the order is confirmed
 _WIDE_SAFETY = 3.0  # Eça and Hoekstra's, outside the asymptotic range
 _NEXT_TERM = 0.5  # the least that the coefficient of h⁴ is taken to be, over that of h²
-_FASTEST_RATE = 0.06  # that the steps of an exponential convergence are trusted to keep
+_STEADY_RATES = (0.01, 0.2)  # of one step over the one before, where an exponential convergence is steady
+_STEADY = 0.9, 0.045  # the least shares of the last step, and of the one before, in such a fall
+_FASTEST_RATE = 0.06  # that the steps of an unsteady fall are trusted to keep
 _ORDER_WINDOW = 0.35  # how far the observed order may lie from the scheme's and still confirm it
 
 
@@ -50,7 +52,7 @@ def estimate(sizes: ArrayLike, values: ArrayLike, order: float | None, noise: Ar
     """
     h, v = np.asarray(sizes, dtype=float), np.asarray(values, dtype=float)
     noise = np.asarray(noise, dtype=float) + ROUND_OFF * np.abs(v[-1])
-    if len(h) < LEAST_LEVELS:
+    if len(h) < LEAST_LEVELS - (order is None):
         return Estimate.of(v[-1], np.inf)
     h = h[-LEAST_LEVELS:].reshape(-1, *[1] * (v.ndim - 1))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -82,13 +84,18 @@ def _algebraic(h: Array, v: Array, order: float) -> tuple[Array, Array]:
 
 
 def _exponential(v: Array) -> tuple[Array, Array]:
-    first, earlier, last = np.abs(np.diff(v, axis=0))
-    # The last step is about the error of the level before. A fast fall can stall, as one part of the
-    # error dies out and bares another, so the steps before it stand guard.
-    rate = np.clip(np.nan_to_num(earlier / first, nan=1.0), _FASTEST_RATE, 1.0)
-    step = np.max([last, earlier * rate, first * _FASTEST_RATE**2 / 2], axis=0)
-    slowest = np.maximum(rate, np.nan_to_num(last / earlier, nan=1.0))
-    return v[-1], np.clip(8 * slowest, 1.0, _WIDE_SAFETY) * step
+    """The last step is about the error of the level before, and in a steady fall well above the last's."""
+    steps = np.diff(v, axis=0)
+    rates, (earlier, last) = np.nan_to_num(steps[1:] / steps[:-1], nan=1.0), np.abs(steps[-2:])
+    steady = ((rates > _STEADY_RATES[0]) & (rates < _STEADY_RATES[1])).all(axis=0)
+    # Any other fall can stall, as one part of the error dies out and bares another. Earlier steps stand guard.
+    if len(rates) == 1:
+        steady, guard = steady & (v.ndim == 1), earlier  # lists hold thin layers, which are slow to settle
+    else:
+        rate = np.clip(np.max([np.abs(rates[0]), 2 * np.abs(rates[1])], axis=0), _FASTEST_RATE, 1.0)
+        guard = np.maximum(earlier * rate, np.abs(steps[0]) * _FASTEST_RATE**2 / 2)
+    bar = np.clip(8 * np.abs(rates).max(axis=0), np.where(steady, _STEADY[0], 1.0), _WIDE_SAFETY) * last
+    return v[-1], np.maximum(bar, np.where(steady, _STEADY[1] * earlier, guard))
 
 
 def propagate(function: Callable[..., ArrayLike], *inputs: Estimate) -> Estimate:

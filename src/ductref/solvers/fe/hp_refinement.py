@@ -67,10 +67,11 @@ def refine_hp(
             order=None,
             multipliers=orders,
             max_cells=MAX_ENTRIES,
+            least=3 if first > 2 else 4,  # below order 5, steps that look steady can mislead
             limit=partial(hp_fields, base, corners),
         )
 
 
 def _first_order(base: Triangulation, tolerance: float) -> int:
     """An order gains about a digit, so on a coarse mesh the lowest would play no part in a tight result."""
-    return 2 if len(base.triangles) > 100 else int(np.clip(round(-np.log10(tolerance)) - 2, 2, 6))
+    return 2 if len(base.triangles) > 100 else int(np.clip(round(-np.log10(tolerance)) - 2, 2, 7))
