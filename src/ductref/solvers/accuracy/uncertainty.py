@@ -88,7 +88,7 @@ def _exponential(v: Array) -> tuple[Array, Array]:
     steps = np.diff(v, axis=0)
     rates, (earlier, last) = np.nan_to_num(steps[1:] / steps[:-1], nan=1.0), np.abs(steps[-2:])
     steady = ((rates > _STEADY_RATES[0]) & (rates < _STEADY_RATES[1])).all(axis=0)
-    # Any other fall can stall, as one part of the error dies out and bares another. Earlier steps stand guard.
+    # Any other can stall, as one part of the error dies out and bares another. Earlier steps stand guard.
     if len(rates) == 1:
         steady, guard = steady & (v.ndim == 1), earlier  # lists hold thin layers, which are slow to settle
     else:
