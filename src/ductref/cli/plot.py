@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ductref.cli.options import grouped
 from ductref.cli.printing import printable
 from ductref.cli.stores import StoreFolder
+from ductref.inputs.pairs import grouped
 
 
 def plot(
@@ -17,7 +17,7 @@ def plot(
     ] = None,
     quantity: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME[,NAME]", help="The quantities of one panel; repeatable. Default: all."),
+        typer.Option(metavar="NAME[,NAME]", help="One panel's quantities, such as 'nu_*'; repeatable."),
     ] = None,
     x: Annotated[
         str | None, typer.Option(metavar="NAME", help="Along the axis: a swept parameter, station or mode.")
