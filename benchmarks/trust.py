@@ -22,6 +22,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from trust_cases._judging import judged
+from trust_cases._truths import on_trial
 
 import ductref
 
@@ -41,7 +42,7 @@ def trial(task):
     record = {"family": name, "index": index, "case": case, "engine": engine, "values": [], "points": []}
     start = time.process_time()
     try:
-        result = ductref.solve(case, engine)
+        result = on_trial(case, engine)
         record |= {"converged": result.converged, "seconds": time.process_time() - start}
         record["balance"] = abs(result.diagnostics.get("energy_balance", 0.0))
         record |= judged(result, family.truth(case, engine), rng)

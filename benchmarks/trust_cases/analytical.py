@@ -44,7 +44,7 @@ def draw(rng):
     engine = rng.choice(["exact", "gitt", "green"])
     if engine == "green":
         case, option, most = (
-            finned_annulus.draw(rng)[0] | {"tolerance": tolerance(rng, 1e-6)},
+            finned_annulus.draw(rng, 0)[0] | {"tolerance": tolerance(rng, 1e-6)},
             "intervals",
             200,
         )
@@ -56,4 +56,4 @@ def draw(rng):
 
 
 def truth(case, engine):
-    return ductref.solve(case | {"tolerance": 1e-7 if "stations" in case else 1e-8}, "fe").quantities
+    return ductref.solve(case | {"tolerance": 1e-7 if "stations" in case else 1e-8}, "fe")

@@ -1,16 +1,14 @@
 """Every built-in shape, and random polygons, by `fv` and `fe`.
 
-The truth is a series where one exists, and else `fe` at a hundredth of the tolerance or less, so at higher
-orders and deeper grading.
+The truth is a series where one exists, and else `fe` at higher orders.
 """
 
 import math
-from contextlib import suppress
 
-import ductref
 from ductref.problems.registry import parse_case
 
 from ._draws import spread, tolerance
+from ._truths import by, higher_orders
 
 SHARE = 4
 
@@ -66,19 +64,18 @@ def with_heating(rng, shape, entry_share=0.35):
 def draw(rng, shape=draw_shape):
     case, engine = shape(rng), rng.choice(["fv", "fe"])
     best = {"fv": 1e-6 if parse_case(case).is_orthogonal else 1e-4, "fe": 1e-8}[engine]
+    if rng.random() < 0.15:
+        case["field_tolerance"] = tolerance(rng, 1e-3 if engine == "fv" or "stations" in case else 1e-5)
     return case | {"tolerance": tolerance(rng, min(100 * best, 1e-4) if "stations" in case else best)}, engine
 
 
-def sharper(case, engine):
-    """The case at the tolerances of a truth."""
-    tighter = min(case["tolerance"] / 100, 1e-7 if engine == "fv" or "stations" in case else 1e-8)
-    return case | {"tolerance": tighter, "field_tolerance": None}
-
-
 def truth(case, engine):
-    tight = sharper(case, engine)
-    series = next((name for name in ("exact", "gitt") if not parse_case(case).refusal(name)), None)
-    if series and parse_case(case).is_orthogonal:
-        with suppress(ductref.InputError, ductref.SolverError):
-            yield ductref.solve(tight, series)
-    yield ductref.solve(tight, "fe")
+    parsed = parse_case(case)
+    # Series take long in the slenderest ducts.
+    stout = (parsed.aspect_ratio or 1) >= 0.02 and (parsed.radius_ratio or 0) <= 0.98
+    if parsed.has_blocks and stout:
+        series = "gitt" if parsed.shape == "annular-sector" else "exact"
+        yield from by(
+            series, case | {"tolerance": min(case["tolerance"] / 100, 1e-6), "field_tolerance": None}
+        )
+    yield from higher_orders(case, engine)

@@ -6,11 +6,10 @@ meshes anew; and a half with `symmetry` has the whole for its truth.
 
 import numpy as np
 
-import ductref
-
 from . import duct, duct_options
 from ._draws import spread
 from ._judging import Moved
+from ._truths import higher_orders
 from .duct_crowded import lobes
 
 SHARE = 2
@@ -50,13 +49,13 @@ def _place(points):
 
 
 def truth(case, engine):
-    tight = case | {"tolerance": case["tolerance"] / 300}
     if "symmetry" in case and not {"heated", "walls"} & case.keys():
         half = case["vertices"]
         whole = [*half[1:], *([-x, y] for x, y in half[2:0:-1])]
-        yield Moved(ductref.solve(tight | {"vertices": whole, "symmetry": None}, "fe"), lambda points: points)
+        for found in higher_orders(case, engine, vertices=whole, symmetry=None):
+            yield Moved(found, lambda points: points)
     elif "vertices" in case:
         moved = {name: _place(case[name]) for name in ("vertices", "solid") if name in case}
-        yield Moved(ductref.solve(tight | moved, "fe"), _place)
+        yield from (Moved(found, _place) for found in higher_orders(case, engine, **moved))
     else:
-        yield ductref.solve(tight, "fe")
+        yield from higher_orders(case, engine)

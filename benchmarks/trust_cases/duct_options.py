@@ -1,14 +1,14 @@
 """The other fluids and walls, mixed, on the shapes that both `fv` and `fe` take.
 
-The truth is a series where one exists. Else it is the other engine, which counts if it disagrees, and then
-`fe` at tighter tolerances.
+Each case is set beside the other engine, which counts if it disagrees. Then the truth is a series where one
+exists, and else `fe` at higher orders.
 """
 
 import ductref
 from ductref.problems.registry import parse_case
 
-from . import duct
 from ._draws import spread
+from ._truths import by, higher_orders
 
 SHARE = 4
 
@@ -82,8 +82,7 @@ def draw(rng, shape=draw_shape, engines=("fv", "fe")):
 
 
 def truth(case, engine):
-    if not parse_case(case).refusal("exact"):
-        yield ductref.solve(duct.sharper(case, engine), "exact")
-    if engine == "fe" and not parse_case(case).refusal("fv"):
-        yield ductref.solve(case, "fv")
-    yield ductref.solve(case | {"tolerance": case["tolerance"] / 300}, "fe")
+    if parse_case(case).has_blocks:
+        yield from by("fv" if engine == "fe" else "fe", case)
+    yield from by("exact", case | {"tolerance": 1e-7})
+    yield from higher_orders(case, engine)

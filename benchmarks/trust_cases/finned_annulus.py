@@ -1,16 +1,15 @@
 """The finned annulus by `fv` and `fe`.
 
-The truth is `fe` at 1e-8 or a hundredth of the tolerance, so at higher orders and deeper grading.
+The truth is `fe` at higher orders; `fe` itself is first set beside `green`.
 """
 
-import ductref
-
 from ._draws import spread, tolerance
+from ._truths import by, higher_orders
 
 SHARE = 3
 
 
-def draw(rng):
+def draw(rng, entry_share=0.15):
     height = spread(rng, 1e-4, 0.5, log=True)
     case = {
         "problem": "finned-annulus",
@@ -27,8 +26,13 @@ def draw(rng):
     }
     case |= {name: value for name, value in extras.items() if rng.random() < 0.35}
     engine = rng.choice(["fv", "fv", "fe"])
+    if rng.random() < entry_share:
+        stations = sorted(spread(rng, 1e-4, 1.0, log=True) for _ in range(2))
+        return case | {"stations": stations, "tolerance": tolerance(rng, 1e-4)}, engine
     return case | {"tolerance": tolerance(rng, {"fv": 1e-6, "fe": 1e-8}[engine])}, engine
 
 
 def truth(case, engine):
-    return ductref.solve(case | {"tolerance": min(case["tolerance"] / 100, 1e-8)}, "fe").quantities
+    if engine == "fe":
+        yield from by("green", case | {"tolerance": 1e-5, "field_tolerance": None})
+    yield from higher_orders(case, engine)

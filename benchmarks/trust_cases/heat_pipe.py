@@ -12,7 +12,6 @@ import numpy as np
 from peers import ngsolve_vapour, ngsolve_wick, wick_series
 from scipy.optimize import brentq
 
-import ductref
 from ductref.problems.heat_pipe.device import Device
 from ductref.problems.registry import parse_case
 from ductref.results.result import Quantity
@@ -21,6 +20,7 @@ from ductref.solvers.heat_pipe.wick import Surface
 
 from . import heat_pipe_vapour
 from ._draws import spread, tolerance
+from ._truths import on_trial
 
 SHARE = 1
 FLUIDS = {"Water": (285.0, 500.0), "Ammonia": (210.0, 350.0), "Methanol": (260.0, 400.0)}
@@ -63,7 +63,7 @@ def draw(rng):
 
 
 def truth(case, engine):
-    device, tried = Device.of(parse_case(case)), ductref.solve(case, engine)
+    device, tried = Device.of(parse_case(case)), on_trial(case, engine)
     even = len({end for s in device.shape.stretches for end in (s.first, s.last)}) == 1
     peer, counts = (wick_series, (2**17, 2**18)) if even else (ngsolve_wick, (6, 8))
     found = {"conductance": _between(*(1 / peer.resistance(device, count) for count in counts))}

@@ -10,6 +10,7 @@ import ductref
 from ductref.results.result import Quantity
 
 from ._draws import spread, tolerance
+from ._truths import on_trial
 
 SHARE = 1
 
@@ -47,7 +48,7 @@ def refined(case, engine):
     reached = max(
         (
             quantity.uncertainty / abs(quantity.value)
-            for quantity in ductref.solve(case, engine).quantities.values()
+            for quantity in on_trial(case, engine).quantities.values()
             if quantity.value and quantity.uncertainty
         ),
         default=1e-3,

@@ -27,5 +27,5 @@ def draw(rng):
 
 def truth(case, engine):
     if "velocity" in case:
-        return ductref.solve(case | {"tolerance": 1e-10}, "bessel").quantities
-    return ductref.solve(case | {"tolerance": 1e-8}, "gitt").quantities
+        return ductref.solve(case | {"tolerance": 1e-10}, "bessel")
+    return ductref.solve(case | {"tolerance": 1e-8}, "gitt")

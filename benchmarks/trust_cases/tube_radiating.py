@@ -24,4 +24,4 @@ def draw(rng):
 
 
 def truth(case, engine):
-    return ductref.solve(case | {"tolerance": min(case["tolerance"] / 100, 1e-6)}, "gitt").quantities
+    return ductref.solve(case | {"tolerance": min(case["tolerance"] / 100, 1e-6)}, "gitt")

@@ -145,7 +145,9 @@ class Duct(Shaped):
         return 1e-4 if self.stations is None else 1e-3
 
     def default_engine(self) -> str:
-        return "fv" if self.is_orthogonal and not self.refusal("fv") else "fe"
+        # No orthogonal mesh follows the ridge of a power law's flow through a sector.
+        ridged = self.shape == "annular-sector" and self.flow_index != 1 and self.velocity != "slug"
+        return "fv" if self.is_orthogonal and not ridged and not self.refusal("fv") else "fe"
 
     def refusal(self, engine: str) -> str | None:
         return duct_rules.fv_refusal(self) if engine == "fv" else duct_series.refusal(self, engine)
