@@ -129,13 +129,14 @@ def triangulate(
         thin = max(_IN_THIN_SOLID * gap(point, ring), lengths.sum() / 300)
         return min(thin, size(point) if ring < len(fluid.rings) else near_vertices(point))
 
+    def most_sag(point: complex, ring: int) -> float:
+        return min(sag, gap(point, ring) / _GAP_OVER_SAG)
+
     rings = [
         [
             piece
             for (a, edge), (b, _) in zip(ring, [*ring[1:], ring[0]], strict=True)
-            for piece in _cut(
-                a, b, edge, partial(along, ring=k), lambda x, k=k: min(sag, gap(x, k) / _GAP_OVER_SAG)
-            )  # type: ignore[misc]
+            for piece in _cut(a, b, edge, partial(along, ring=k), partial(most_sag, ring=k))
         ]
         for k, ring in enumerate(outline.rings)
     ]
