@@ -170,7 +170,9 @@ def _polar(case: Duct, grading: _Grading, whole: bool) -> Blocks:
     ends = ("inner" if ratio else None, outer)
     if case.shape != "annular-sector":
         radial = grading.still(radial, ends, min(-inner, 1.5), deep=True, polar=True)
-        radial = _finer_radially(radial, (case.modes or 0) * (1.0 if ratio > 0.99 else 0.5))
+        radial = _finer_radially(
+            radial, (case.modes or 0) * (1.0 if ratio > 0.99 or grading.high_order else 0.5)
+        )
         mirrors = 0 if whole else _WEDGE if case.modes else 1
         angular = Axis((0.0, math.pi / mirrors) if mirrors else (-math.pi, math.pi))
         return Blocks((radial, angular), walls, 0.0, mirrors)
