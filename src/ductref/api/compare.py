@@ -15,10 +15,12 @@ from ductref.guest import own_numerics
 from ductref.inputs.campaign_files import read_campaign
 from ductref.inputs.case_files import Source
 from ductref.inputs.tables.entries import Selection
+from ductref.report.notebook import shows_progress
 from ductref.store.store import Folder, Store
 
 
 @own_numerics()
+@shows_progress
 def compare(
     case: Source,
     against: str | os.PathLike[str] | Callable[..., Any] | Upload | Sequence[Any] | None = None,

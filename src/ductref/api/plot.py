@@ -24,7 +24,7 @@ def plot(
     """Chart a store's latest campaign: `quantities` against `x`, with a line for each value of `by`.
 
     `x` and `by` are swept parameters, "station" or "mode"; by default, those with the most values.
-    Each of `quantities` has a panel, and names that are joined by commas share one. `select` keeps the
+    Each of `quantities` has a panel, which "a,b" or "*_limit" makes several share. `select` keeps the
     cases with these values, such as {"fins": [4, 8]}. With `all_cases`, it charts the whole store.
     """
     from ductref.report.campaign.chart import chart

@@ -33,7 +33,12 @@ Select = Annotated[
     list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Only the rows with this value; repeatable.")
 ]
 Tightest = Annotated[float | None, typer.Option(help="The tightest tolerance to try on an undecided value.")]
-Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report.")]
+Report = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Write a report (.html), a chart (.png, .pdf, .svg) or a table (.tex)."
+    ),
+]
 Csv = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every value with its verdict.")]
 
 
@@ -158,26 +163,24 @@ def _check_outputs(outputs: list[Path | None], inputs: list[Path]) -> None:
     from ductref.store.atomic import check_writable
 
     taken = [path.resolve() for path in inputs]
-    for path, suffixes in zip(outputs, [(".html", ".htm"), (".csv",)], strict=True):
+    for path, suffixes in zip(
+        outputs, [(".html", ".htm", ".png", ".pdf", ".svg", ".tex"), (".csv",)], strict=True
+    ):
         if path is None:
             continue
         if path.resolve() in taken:
             raise InputError(f"cannot write {path}: the comparison reads that file")
         if path.suffix.lower() not in suffixes or path.is_dir():
-            raise InputError(f"cannot write {path}: name a file that ends in {suffixes[0]}")
+            raise InputError(f"cannot write {path}: name a file that ends in {' or '.join(suffixes)}")
         check_writable(path)
 
 
 def _finish(found: "Comparison", report: Path | None, csv: Path | None, as_json: bool) -> None:
-    from ductref.report.comparison.page import write_page
-    from ductref.report.comparison.sheet import write_rows
     from ductref.report.comparison.text import summary
 
     try:  # a closed pipe must not cost the files, nor a full disk the printed verdict
-        if csv:
-            write_rows(found, csv)
-        if report:
-            write_page(found, report)
+        for path in filter(None, (csv, report)):
+            found.save(path)
     finally:
         print_json(found.to_dict()) if as_json else print(summary(found))
     raise typer.Exit(0 if found.passed else 1)

@@ -22,7 +22,8 @@ def solve(
     out: Annotated[
         list[Path] | None,
         typer.Option(
-            help="Write fields (.vtu, .csv, .nc, .zarr) or a picture (.png, .pdf, .svg); repeatable."
+            help="Write fields (.vtu, .csv, .nc, .zarr), a picture (.png, .pdf, .svg) or a table (.tex); "
+            "repeatable."
         ),
     ] = None,
     store: OptionalStore = None,

@@ -61,7 +61,8 @@ class Plan:
 def plan_of(case: Case) -> Plan | None:
     """In the coordinates of its fields. None if the problem has no cross-section."""
     if isinstance(case, Channel):
-        unit = case.unit or size_of(case).unit
+        bare = case.model_copy(update=dict.fromkeys(("solid", "solid_conductivity", "heated")))
+        unit = case.unit or size_of(bare).unit  # a solid would have to be meshed, and does not change it
         return Plan([replace(side, points=unit * side.points) for side in _of_duct(case.duct(unit))], True)
     if isinstance(case, Duct):
         return Plan(_of_duct(case))

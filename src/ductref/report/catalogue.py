@@ -1,11 +1,14 @@
 """The problems, and each one's parameters, quantities and engines."""
 
+import re
 from typing import Any
 
 from ductref.problems.registry import PROBLEMS, case_model
 from ductref.report.tables import Tables
 
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+_BASE = r"(?:m|K|W|Pa|kg|J|s)[²³]?"
+_UNIT = re.compile(rf"(?:^|[,;:] )(degrees|Pa s|{_BASE}(?:/(?:{_BASE}|\({_BASE} K\)))?)(?:$|[,;]| of )")
 
 
 def describe(name: str | None = None) -> Tables:
@@ -21,6 +24,15 @@ def describe(name: str | None = None) -> Tables:
         [["engine", "method"], *([key, engine.summary] for key, engine in model.engines.items())],
     ]
     return Tables(f"{name}: {_summary(model)}", [("", cells) for cells in parts])
+
+
+def unit_of(problem: object, name: str) -> str:
+    """Of a quantity or parameter, where a clause of its description is one, as in "of the vapour, K"."""
+    if problem not in PROBLEMS:
+        return ""
+    model = case_model(problem)
+    described = model.definitions.get(name) or getattr(model.model_fields.get(name), "description", None)
+    return found[1] if (found := _UNIT.search(described or "")) else ""
 
 
 def _summary(model: type) -> str:

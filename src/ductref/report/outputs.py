@@ -6,16 +6,14 @@ import shutil
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from ductref.errors import InputError
 from ductref.guest import own_numerics
-from ductref.problems.registry import case_model
 from ductref.report.columns import write_csv, write_vtu
 from ductref.results.result import Result
 from ductref.store import ugrid
-from ductref.store.atomic import PARTIAL, check_writable, replacing, writing
+from ductref.store.atomic import PARTIAL, check_writable, replacing, write_bytes, writing
 
 if TYPE_CHECKING:
     from ductref.results.fields import Fields
@@ -86,17 +84,9 @@ def _write_netcdf(result: Result, path: Path) -> None:
 
 
 def _write_picture(result: Result, path: Path) -> None:
-    from matplotlib.contour import ContourSet
-    from matplotlib.figure import Figure
+    from ductref.report.pictures.figures import save
 
-    figure = Figure(layout="constrained")
-    resolve_name(case_model(result.case["problem"]).picture)(result, figure)
-    for contours in figure.findobj(ContourSet):  # as paths, a fine mesh's would take many megabytes
-        contours.set_rasterized(True)
-    with replacing(path) as partial:
-        figure.savefig(
-            partial, format=path.suffix[1:].lower(), dpi=130 if path.suffix.lower() == ".png" else 300
-        )
+    save(result.plot(), path)
 
 
 def _whole(result: Result) -> Result:
@@ -117,4 +107,5 @@ _WRITERS: dict[str, Callable[[Result, Path], None]] = {
     ".csv": _write_csv,
     ".nc": _write_netcdf,
     **dict.fromkeys((".png", ".pdf", ".svg"), _write_picture),
+    ".tex": lambda result, path: write_bytes(path, result.to_latex().encode()),
 }

@@ -5,9 +5,10 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from ductref.problems.registry import case_model
+from ductref.report.catalogue import unit_of
 from ductref.report.numbers import with_bar
 from ductref.report.outputs import write_output
-from ductref.report.tables import Cells, Tables
+from ductref.report.tables import Cells, Tables, without_empty_columns
 from ductref.results.result import Result
 
 if TYPE_CHECKING:
@@ -20,14 +21,14 @@ _SIDE_BY_SIDE = 4
 
 def tables(result: Result, *, whole: bool = False) -> Tables:
     """Single values first, and then those along the stations and the modes."""
-    single: Cells = [["quantity", "value"]]
+    single: Cells = [["quantity", "value", "unit"]]
     listed: dict[str, list[str]] = {}
     for name, quantity in result.quantities.items():
         if isinstance(quantity.value, list):
             listed.setdefault(result.along(name)[0], []).append(name)
         else:
-            single.append([name, with_bar(*next(quantity.entries()))])
-    parts = [single] * (len(single) > 1)
+            single.append([name, with_bar(*next(quantity.entries())), unit_of(result.case["problem"], name)])
+    parts = [without_empty_columns(single)] * (len(single) > 1)
     for names in listed.values():
         parts += [
             _along(result, names[k : k + _SIDE_BY_SIDE], whole) for k in range(0, len(names), _SIDE_BY_SIDE)

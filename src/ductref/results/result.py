@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, cast
 from ductref.errors import InputError, unknown
 from ductref.guest import own_numerics
 from ductref.results.rows import rows_of
+from ductref.results.shown import Shown
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -105,9 +106,11 @@ class Solution:
         return vars(self) | {"fields": self.fields, "profiles": self.profiles}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Result(Solution):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Shown, Solution):
     """A solution, with the case and the means that made it."""
+
+    _views = "ductref.report.result_views"
 
     case: Mapping[str, Any]
     engine: str

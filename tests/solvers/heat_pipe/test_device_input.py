@@ -113,5 +113,5 @@ def test_the_wick_example_keeps_the_conductance(capsys):
 def test_the_limits_example_draws_a_campaign(tmp_path):
     campaign = tomllib.loads((EXAMPLES / "heat-pipe-limits.toml").read_text())
     ductref.run(campaign | {"sweep": {"temperature": [330, 470], "tilt": [0, 90]}}, tmp_path, workers=1)
-    lines = runpy.run_path(EXAMPLES / "heat-pipe-limits.py")["chart"](tmp_path).axes[0].lines
-    assert len(lines) == 6 and all(lines[-1].get_ydata() > lines[-2].get_ydata())
+    lines = ductref.plot(tmp_path).axes[0].lines
+    assert len(lines) == 6 and all(lines[1].get_ydata() > lines[0].get_ydata())

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from fnmatch import filter as matching
 from itertools import cycle
 from typing import Any
 
@@ -18,12 +19,15 @@ from matplotlib.ticker import MaxNLocator
 from ductref.errors import InputError, unknown
 from ductref.report.campaign import values
 from ductref.report.campaign.values import BAR, QUANTITY, VALUE, Roles, is_scale, words
+from ductref.report.catalogue import unit_of
 from ductref.report.pictures.figures import ROUND, Picture, literal, plain_log_ticks
 from ductref.store.summary import Summary
 
 _MOST_PANELS = 12
 _MOST_COLOURS = 10  # more numbers get a colour bar
+_MOST_ENTRIES = 24
 _MOST_DOTS = 40  # on a line
+_PLAIN = "0.25"
 _STYLES = list(zip("os^DvPX", cycle(["-", "--", ":", "-."])))
 Key = dict[str, dict[str, Any]]  # the style of each entry of a legend
 
@@ -42,12 +46,14 @@ def chart(
     key: Key = {}
     colours = _Colours(panels)
     for place, (table, roles) in enumerate(panels, 1):
-        _draw(figure.add_subplot(rows, columns, place), table, roles, colours, key)
+        _draw(axes := figure.add_subplot(rows, columns, place), table, roles, colours, key)
+        axes.set(xlabel=_label(found, [roles.x]), ylabel=_label(found, list(table[QUANTITY].unique())))
     for name, scale in colours.bars.items():
         own = [axes for axes, (_, roles) in zip(figure.axes, panels, strict=False) if roles.colour == name]
-        figure.colorbar(scale, ax=own, label=literal(name), aspect=20 * rows)
+        figure.colorbar(scale, ax=own, label=_label(found, [name]), aspect=20 * rows)
     if key:
-        handles = [Line2D([], [], label=label, ms=4, **style) for label, style in list(key.items())[:24]]
+        entries = sorted(key.items(), key=lambda entry: "marker" in entry[1])
+        handles = [Line2D([], [], label=label, ms=4, **style) for label, style in entries[-_MOST_ENTRIES:]]
         figure.legend(handles=handles, loc="outside right upper", frameon=False, fontsize=9)
     if notes:
         figure.supxlabel(" ".join(notes), fontsize=9, color="0.3")
@@ -79,7 +85,7 @@ def _panels(
             )
         table = values.selected(pd.concat(tables, ignore_index=True), select)
         roles = values.roles(table, x, by, styles=len(names) == 1) if table[VALUE].notna().any() else None
-        if roles:
+        if roles and (quantities or table[VALUE].any()):
             panels.append((values.selected(table, roles.held), roles))
     if not panels:
         raise InputError("there is nothing to chart: no quantity has values along a sweep, stations or modes")
@@ -96,10 +102,13 @@ def _groups(quantities: str | Sequence[str] | None, known: Sequence[str]) -> lis
         limits = [name for name in known if name.endswith("_limit")]
         return [limits] * bool(limits) + [[name] for name in known if name not in limits]
     asked = [quantities] if isinstance(quantities, str) else quantities
-    groups = [[each] if each in known else [name.strip() for name in each.split(",")] for each in asked]
-    for name in (name for names in groups for name in names if name not in known):
-        raise unknown("quantity", name, known)
-    return groups
+    return [[each] if each in known else _named(each.split(","), known) for each in asked]
+
+
+def _named(patterns: Sequence[str], known: Sequence[str]) -> list[str]:
+    for pattern in (pattern for pattern in patterns if not matching(known, pattern.strip())):
+        raise unknown("quantity", pattern, known)
+    return list(dict.fromkeys(name for pattern in patterns for name in matching(known, pattern.strip())))
 
 
 class _Colours:
@@ -129,46 +138,59 @@ def _draw(axes: Axes, table: pd.DataFrame, roles: Roles, colours: _Colours, key:
     table = table.assign(place=_places(axes, table[roles.x])).sort_values("place", kind="stable")
     style = QUANTITY if len(names) > 1 else roles.style
     for (value, own), (marker, dashes) in zip(_split(table, style), cycle(_STYLES)):
-        look: dict[str, Any] = {"marker": marker, "ls": dashes if roles.joined else ""}
-        colour = roles.colour
-        if style == QUANTITY and _unmoved(own, roles):
-            colour, own = None, own.dropna(subset=[VALUE]).drop_duplicates("place")
-        look["color"] = "0.3" if roles.colour else f"C{names.index(value) if style == QUANTITY else 0}"
+        look: dict[str, Any] = {"marker": marker, "ls": dashes if roles.joined else "", "color": _PLAIN}
+        if style == QUANTITY and not roles.colour:
+            look["color"] = colours(QUANTITY, value)
         if style:
             key[literal(value if style == QUANTITY else f"{style} = {words(value)}", 50)] = look
-        if colour in colours.bars and not roles.joined:
-            axes.vlines(own["place"], own[VALUE] - own[BAR], own[VALUE] + own[BAR], "0.5", lw=0.8)
-            axes.scatter(own["place"], own[VALUE], 14, colours(colour, own[colour].to_numpy()), marker=marker)
-            continue
-        for each, line in _split(own, colour):
-            tint = {"color": colours(colour, each)} if colour else {}
-            if colour and colour not in colours.bars:
-                key[literal(f"{colour} = {words(each)}", 50)] = tint | {"lw": 4}
-            size = 4 if len(line) <= _MOST_DOTS or not roles.joined else 0
-            drawn = axes.plot(line["place"], line[VALUE], ms=size, lw=1.3, **look | tint)[0]
-            axes.vlines(
-                line["place"], line[VALUE] - line[BAR], line[VALUE] + line[BAR], [drawn.get_color()], lw=0.8
+        if not roles.colour or (roles.joined and _coincide(own)):
+            _line(
+                axes,
+                own.sort_values(["place", VALUE]).drop_duplicates("place") if roles.colour else own,
+                look,
             )
-    positive = table[VALUE][table[VALUE] > 0]
-    if table[VALUE].min() >= 0 and positive.max() > 200 * positive.min() and (table[VALUE] == 0).mean() < 0.1:
-        axes.set(yscale="log", ylim=(positive.min() / 2, 2 * positive.max()))
-    elif (largest := table[VALUE].abs().max()) and table[VALUE].max() - table[VALUE].min() < 1e-6 * largest:
-        axes.set_ylim(table[VALUE].mean() + 0.01 * largest * np.array([-1, 1]))  # not round-off, magnified
-    plain_log_ticks(axes)
-    axes.set(xlabel=literal(roles.x), ylabel=literal(_common_name(names)))
+        elif roles.colour in colours.bars and not roles.joined:
+            _line(axes, own, look | {"marker": ""})
+            tints = colours(roles.colour, own[roles.colour].to_numpy())
+            axes.scatter(own["place"], own[VALUE], 16, tints, marker=marker, zorder=3)
+        else:
+            for each, line in _split(own, roles.colour):
+                _line(axes, line, look | (tint := {"color": colours(roles.colour, each)}))
+                if roles.colour not in colours.bars:
+                    key[literal(f"{roles.colour} = {words(each)}", 50)] = tint | {"lw": 4}
+    _scale(axes, table)
     held = ", ".join(f"{name} = {words(value)}" for name, value in roles.held.items())
-    axes.set_title(held and literal(f"at {held}", 90), fontsize=8, wrap=True)
+    axes.set_title(held and literal(f"at {held}", 120), fontsize=8, wrap=True)
     axes.grid(alpha=0.25)
+
+
+def _line(axes: Axes, line: pd.DataFrame, look: dict[str, Any]) -> None:
+    """With its uncertainties, which are mostly too small to see."""
+    axes.plot(line["place"], line[VALUE], ms=4 * (len(line) <= _MOST_DOTS or not look["ls"]), lw=1.3, **look)
+    axes.vlines(line["place"], line[VALUE] - line[BAR], line[VALUE] + line[BAR], [look["color"]], lw=0.8)
+
+
+def _scale(axes: Axes, table: pd.DataFrame) -> None:
+    value = table[VALUE].dropna()
+    low, high = value[value > 0].min(), value.max()
+    if value.min() >= 0 and high > 200 * low and (value == 0).mean() < 0.1:
+        if table[QUANTITY].str.endswith("_limit").all() and table[QUANTITY].nunique() > 1:
+            high = min(high, 100 * table.groupby(QUANTITY)[VALUE].max().min())  # far above, none can bind
+        axes.set(yscale="log", ylim=(low / 2, 2 * high))
+    elif high - value.min() < 1e-6 * abs(high):  # not round-off, magnified
+        axes.set_ylim(high - 0.01 * abs(high), high + 0.01 * abs(high))
+    plain_log_ticks(axes)
 
 
 def _split(table: pd.DataFrame, name: str | None) -> Any:
     return table.groupby(name, dropna=False, sort=name != QUANTITY) if name else [(None, table)]
 
 
-def _unmoved(table: pd.DataFrame, roles: Roles) -> bool:
-    """Whether all its lines coincide."""
+def _coincide(table: pd.DataFrame) -> bool:
+    """Whether it has several lines, which no eye could tell apart."""
     at = table.groupby("place")[VALUE]
-    return roles.joined and not ((at.max() - at.min()) > 1e-9 * at.max().abs()).any()
+    span = table[VALUE].max() - table[VALUE].min()
+    return at.count().max() > 1 and not (at.max() - at.min() > 1e-4 * at.max().abs().clip(upper=span)).any()
 
 
 def _places(axes: Axes, column: pd.Series) -> pd.Series:
@@ -191,7 +213,9 @@ def _is_geometric(column: pd.Series) -> bool:
     return bool(low > 0 and high > 15 * low and (middle < (low + high) / 3 or high > 500 * low))
 
 
-def _common_name(names: Sequence[str]) -> str:
-    """Such as "limit" for all the limits."""
+def _label(found: Summary, names: Sequence[str]) -> str:
+    """What the names have in common, such as "limit, W" for all the limits."""
     parts = [name.split("_") for name in names]
-    return "_".join(word for word in parts[0] if all(word in own for own in parts)) or "value"
+    common = "_".join(word for word in parts[0] if all(word in own for own in parts)) or "value"
+    unit, *others = {unit_of(found.fixed.get("problem"), name) for name in names}
+    return literal(common) + f", {unit}" * bool(unit and not others)

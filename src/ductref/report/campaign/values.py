@@ -46,6 +46,7 @@ def long_table(found: Summary, name: str) -> pd.DataFrame:
     table = pd.DataFrame(
         columns | {VALUE: values.ravel(), BAR: arrays[name + _BAR][1].ravel(), QUANTITY: name}
     )
+    table = table[np.repeat(arrays["status"][1] != "pending", each)]
     return table.dropna(subset=["station"]) if "station" in columns else table
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import cycle
+from itertools import chain, cycle
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from matplotlib.tri import Triangulation
 
 from ductref.comparison.outcome import Comparison, place, shown
 from ductref.comparison.verdicts import Row
+from ductref.errors import InputError
+from ductref.report.pictures.figures import Picture
 
 Markers = Mapping[str, str]  # by quantity
 _COLOURS = {"agrees": "#1a7f5a", "undecided": "#b07800", "differs": "#c4302b"}
@@ -25,16 +27,39 @@ _HUGE = 1e100  # matplotlib's scales overflow on larger spans
 _DEVIATION = "deviation from the reference, %"
 
 
-def deviation_figures(found: Comparison) -> Iterator[tuple[str, Figure]]:
-    """Each figure with its caption."""
+def overview(found: Comparison) -> Figure:
+    """The one figure that says most: of the fields, of a truncation, or of the deviations."""
+    studied = any(finding.kind == "study" for finding in found.findings)
+    for _, figure in chain(field_figures(found), convergence_figures(found) if studied else ()):
+        return figure
+    rows, markers = _drawable(found)
+    if not rows:
+        raise InputError("there is nothing to draw: no value has a reference")
+    names = found.varied[: _MOST_PANELS - 1]
+    figure, (first, *others) = _panels(1 + max(len(names), 1))
+    _parity(first, rows, markers)
+    for axes, name in zip(others, names, strict=False):
+        _along(axes, [row for row in rows if name in row.settings], name, markers)
+    if not names:
+        _by_name(others[0], rows, [row.quantity for row in rows], markers)
+    _legend(figure, rows, markers)
+    return figure
+
+
+def _drawable(found: Comparison) -> tuple[list[Row], Markers]:
     rows = [
         row
         for row in found.rows
         if row.deviation is not None and max(abs(row.deviation), abs(row.theirs or 0)) < _HUGE
     ]
+    return rows, dict(zip(dict.fromkeys(row.quantity for row in rows), cycle(_MARKERS)))
+
+
+def deviation_figures(found: Comparison) -> Iterator[tuple[str, Figure]]:
+    """Each figure with its caption."""
+    rows, markers = _drawable(found)
     if not rows:
         return
-    markers = dict(zip(dict.fromkeys(row.quantity for row in rows), cycle(_MARKERS)))
     figure, (left, right) = _panels(2)
     _parity(left, rows, markers)
     _by_name(right, rows, [row.quantity for row in rows], markers)
@@ -90,9 +115,9 @@ def convergence_figures(found: Comparison) -> Iterator[tuple[str, Figure]]:
 
 
 def _panels(count: int) -> tuple[Figure, list[Axes]]:
-    columns = 3 if count == 3 or count > 4 else 2
+    columns = 3 if count == 3 or count > 4 else min(count, 2)
     rows = -(-count // columns)
-    figure = Figure(figsize=(10, (3.1 if columns == 3 else 3.7) * rows), layout="constrained")
+    figure = Picture(10 if columns > 1 else 6.5, (3.1 if columns == 3 else 3.7) * rows)
     return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
 
 

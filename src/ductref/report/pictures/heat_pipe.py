@@ -69,14 +69,16 @@ def _draw_pressures(axes: Axes, result: Result) -> None:
     for phase in ("vapour", "liquid"):
         _plot(axes, result.profiles[f"{phase}_pressure"], phase)
     where = "" if "power" in result.case else ", the capillary limit"
-    axes.set(ylabel="pressure, Pa", title=f"At {result.diagnostics['profile_power']:.4g} W{where}")
+    axes.set(
+        xlabel="x, m", ylabel="pressure, Pa", title=f"At {result.diagnostics['profile_power']:.4g} W{where}"
+    )
     axes.legend()
     _mark_zones([axes], result.case)
 
 
 def _draw_wall(axes: Axes, result: Result) -> None:
     _plot(axes, result.profiles["wall_temperature"])
-    axes.set(ylabel="outer wall, K")
+    axes.set(xlabel="x, m", ylabel="outer wall, K")
     _mark_zones([axes], result.case)
 
 
@@ -103,6 +105,7 @@ def _draw_limits(axes: Axes, result: Result) -> None:
     bars = axes.barh(list(watts), [max(value, least) for value in watts.values()], color=colours, log=True)
     axes.bar_label(bars, [f" {value:.4g} W" for value in watts.values()])
     axes.set(title=binding and f"The {binding} limit binds", xlim=(least, 30 * max(least, *watts.values())))
+    axes.set_xlabel("power, W")
     axes.invert_yaxis()
 
 

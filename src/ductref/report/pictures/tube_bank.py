@@ -29,7 +29,7 @@ def draw(result: Result, figure: Figure) -> None:
         axes.grid(alpha=0.3)
         if "column" in profile.coordinate:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    figure.axes[0].set_ylabel("K")
+    figure.axes[0].set_ylabel("temperature, K")
 
 
 def _draw_tubes(axes: Axes, result: Result) -> None:
