@@ -88,12 +88,15 @@ def marks(lines: Sequence[Line], count: int) -> Marks:
     ends = np.concatenate([[0], np.cumsum(lengths.sum(axis=0))])
     distance = (np.arange(count) + 0.5) / count * ends[-1]
     line = np.searchsorted(ends, distance) - 1
-    x = 2 * (distance - ends[line]) / np.diff(ends)[line] - 1
+    x = np.clip(2 * (distance - ends[line]) / np.diff(ends)[line] - 1, -1, 1)
 
     def at(series: np.ndarray) -> np.ndarray:
-        return chebyshev.chebval(x, series[:, line], tensor=False)
+        return (np.cos(np.arange(len(series))[:, None] * np.arccos(x)) * series[:, line]).sum(axis=0)
 
-    for _ in range(6 * any(edge.curve for _, _, edge in lines)):
-        x = np.clip(x - (ends[line] + at(lengths) - distance) / np.abs(at(tangents)), -1, 1)
+    tries = 10
+    while np.abs(miss := ends[line] + at(lengths) - distance).max() > 1e-14 * ends[-1] and (
+        tries := tries - 1
+    ):
+        x = np.clip(x - miss / np.abs(at(tangents)), -1, 1)
     z, normal = places[line, 0] + at(curves), 1j * at(tangents) / np.abs(at(tangents))
     return Marks(distance, np.column_stack([z.real, z.imag]), np.column_stack([normal.real, normal.imag]))

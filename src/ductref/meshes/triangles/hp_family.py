@@ -7,7 +7,7 @@ from ductref.meshes.triangles.corners import Corners, split_corners
 from ductref.meshes.triangles.triangulation import Triangulation
 from ductref.results.fields import Array
 
-_RATIO = 0.3  # of successive rings; an order more then gains about a digit in each
+RING_RATIO = 0.25  # of successive rings; an order more then gains about a digit in each
 _POINTWISE_RATIO = 0.4  # with which the slopes at points, too, gain nearly a digit
 _SMALLEST = 1e-11  # cell, over the duct's width: coordinates have 16 digits
 
@@ -15,9 +15,15 @@ _SMALLEST = 1e-11  # cell, over the duct's width: coordinates have 16 digits
 class HpFamily:
     """Raising the order alone levels off at a corner, and two orders would then agree on a wrong value."""
 
-    def __init__(self, base: Triangulation, corners: Corners, field_tolerance: float | None = None) -> None:
+    def __init__(
+        self,
+        base: Triangulation,
+        corners: Corners,
+        ratio: float = RING_RATIO,
+        field_tolerance: float | None = None,
+    ) -> None:
         self._mesh, self._corners, self._field_tolerance = base, corners, field_tolerance
-        self._ratio = _POINTWISE_RATIO if field_tolerance else _RATIO
+        self._ratio = _POINTWISE_RATIO if field_tolerance else ratio
         self._layers = np.zeros(len(base.points), dtype=np.int64)
 
     def mesh(self, order: int) -> tuple[Triangulation, float]:

@@ -36,7 +36,7 @@ def profile_limit(levels: Sequence[Samples], sizes: Array, order: float | None) 
     largest = np.fmax.reduce(np.abs(values[-1]), initial=levels[-1].least)
     found = estimate(sizes, values, order, step + _ROUND_OFF * largest + levels[-1].noise)
     shared = np.isfinite(found.uncertainty) & _held(levels[-1])
-    around = np.pad(np.where(shared, found.uncertainty, 0.0), 1)
+    around = np.concatenate([[0], np.where(shared, found.uncertainty, 0.0), [0]])
     return Estimate(found.value, np.max([found.uncertainty, around[:-2], around[2:]], axis=0))
 
 

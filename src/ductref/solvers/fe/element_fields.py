@@ -23,7 +23,8 @@ class ElementFields:
 
     @cached_property
     def _scratch(self) -> Any:
-        return ng.GridFunction(self._space)
+        with one_thread():
+            return ng.GridFunction(self._space)
 
     def _function(self, field: Array) -> Any:
         self._scratch.vec.FV().NumPy()[:] = field
@@ -32,17 +33,15 @@ class ElementFields:
     def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
         blocks = self._mesh.blocks
         assert blocks is not None and blocks.chart is not None
-        with one_thread():
-            if (key := points.tobytes()) not in self._wall_places:
-                charted = blocks.chart.from_plane(points)
-                self._wall_places[key] = (
-                    _located(self._space.mesh, blocks, charted),
-                    blocks.chart.stretch(*charted.T),
-                )
-            side, (places, stretch) = blocks.walls[wall], self._wall_places[key]
-            function = self._function(field)
-            slope = ng.grad(function)(places)[:, 1 - side.along] / stretch
-            return function(places).ravel(), slope if side.end else -slope
+        if (key := points.tobytes()) not in self._wall_places:
+            charted = blocks.chart.from_plane(points)
+            with one_thread():
+                places = _located(self._space.mesh, blocks, charted)
+            self._wall_places[key] = places, blocks.chart.stretch(*charted.T)
+        side, (places, stretch) = blocks.walls[wall], self._wall_places[key]
+        function = self._function(field)
+        slope = ng.grad(function)(places)[:, 1 - side.along] / stretch
+        return function(places).ravel(), slope if side.end else -slope
 
     def fields(
         self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]], noise: Noise | None = None

@@ -33,7 +33,7 @@ class BlockFields:
     def on_wall(self, wall: str, field: Array, points: Array) -> tuple[Array, Array]:
         family = self._grid.family
         charted = family.chart.from_plane(points) if family.chart else points
-        value, slope = self._outer_line(wall, {wall: field}).at(self._grid, wall, charted)
+        value, slope = self._outer_line(wall, {wall: field}).at(self._grid, [wall], charted)[0]
         slope = slope / (family.chart.stretch(*charted.T) if family.chart else 1.0)
         return value, slope if family.walls[wall].end else -slope
 

@@ -27,12 +27,14 @@ class WallLine:
     def distance(self, grid: BlockMesh, points: Array) -> Array:
         return np.abs(points[:, 1 - self.along] - (grid.y, grid.x)[self.along][self.line])
 
-    def at(self, grid: BlockMesh, name: str, points: Array) -> Array:
-        """Values and slopes at points of the chart."""
+    def at(self, grid: BlockMesh, names: Sequence[str], points: Array) -> Array:
+        """At points of the chart; shaped (names, value or slope, points)."""
         faces, axis = middles((grid.x, grid.y)[self.along])[self.span], grid.family.axes[self.along]
         centres, wanted = (axis.index(x, grid.multiplier) for x in (faces, points[:, self.along]))
         degree = next(k for k in (5, 3, 1, 0) if k < len(centres))
-        return make_interp_spline(centres, np.array(self.fields[name]), k=degree, axis=-1)(wanted)
+        return make_interp_spline(
+            centres, np.array([self.fields[name] for name in names]), k=degree, axis=-1
+        )(wanted)
 
 
 @dataclass(frozen=True)
@@ -51,14 +53,16 @@ class OnWalls:
 
         def evaluate(charted: Array) -> dict[str, Sampled]:
             nearest = np.argmin([line.distance(grid, charted) for line in self.lines], axis=0)
-            found = {}
-            for name in names:
-                value, slope = np.zeros(len(charted)), np.zeros((len(charted), 2))
-                for k in np.unique(nearest):
-                    own, line = nearest == k, self.lines[k]
-                    value[own], slope[own, 1 - line.along] = line.at(grid, name, charted[own])
-                found[name] = Sampled(value, np.full(len(value), np.max(self.errors.get(name, 0.0))), slope)
-            return found
+            values, slopes = np.zeros((len(names), len(charted))), np.zeros((len(names), len(charted), 2))
+            for k in np.unique(nearest):
+                own, line = nearest == k, self.lines[k]
+                values[:, own], slopes[:, own, 1 - line.along] = line.at(grid, names, charted[own]).swapaxes(
+                    0, 1
+                )
+            return {
+                name: Sampled(value, np.full(len(value), np.max(self.errors.get(name, 0.0))), slope)
+                for name, value, slope in zip(names, values, slopes, strict=True)
+            }
 
         bounds = np.column_stack([grid.x[[0, -1]], grid.y[[0, -1]]])
         return through(grid.family.chart, bounds, evaluate, points, slack)
