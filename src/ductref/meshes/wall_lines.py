@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,8 @@ def _of_blocks(blocks: Blocks, closed: bool) -> Iterator[Line]:
         yield start, end, edge
 
 
-class _Circle(NamedTuple):
+@dataclass(frozen=True)
+class _Circle:
     centre: float
     radius: float
 

@@ -55,7 +55,7 @@ class _Miss:
 
     def __init__(self, axis: IndexAxis) -> None:
         size = len(axis.nodes)
-        middles = np.arange(size - 1) + 0.5
+        middles = np.linspace(0.5, size - 1.5, size - 1)
         self._change = axis.stencils(middles).matrix(size) - axis.stencils(middles, WIDTH - 2).matrix(size)
         # The coordinate is interpolated too, so a field that is linear in it is exact.
         self._shift = np.clip(self._change @ axis.nodes / np.maximum(np.diff(axis.nodes), 1e-300), -1, 1)
