@@ -9,7 +9,7 @@ from ductref.results.fields import Array
 from ductref.solvers.accuracy.uncertainty import Estimate, estimate
 
 _ROUND_OFF = 1e-10  # of the largest value, which one near zero has too
-_STALL = 0.5  # of the last order's step: a slope at a point converges by fits and starts
+_STALL = 1.0  # of the last order's step: a slope at a point converges by fits and starts
 _UNEVEN = 0.01  # of the last step: a point lies differently among the nodes of each mesh
 _ROUGH = 0.2
 
