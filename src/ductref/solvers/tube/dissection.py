@@ -12,12 +12,12 @@ _LEAST_UNKNOWNS = 12_000
 _LEAF_CELLS = 12
 
 
-def factorise_grid(matrix: sparse.sparray, shape: tuple[int, ...]) -> Solve:
-    """The unknowns have the `shape` (fields, columns, rings)."""
+def factorise_grid(matrix: sparse.sparray, shape: tuple[int, ...], upwinded: np.ndarray) -> Solve:
+    """The unknowns have the `shape` (fields, columns, rings). Convection reaches over an `upwinded` column."""
     # Not symmetric, but its diagonal is strong enough to do without pivoting.
     if matrix.shape[0] < _LEAST_UNKNOWNS:
         return factorise(matrix, definite=True)
-    order = _dissected(*shape)
+    order = _dissected(*shape, upwinded)
     ordered = factorise(sparse.csc_array(matrix)[order][:, order], definite=True, reorder=False)
 
     def solve(load: Array) -> Array:
@@ -28,24 +28,25 @@ def factorise_grid(matrix: sparse.sparray, shape: tuple[int, ...]) -> Solve:
     return solve
 
 
-def _dissected(fields: int, columns: int, rings: int) -> Indices:
-    """Each half, then what parts them. Convection reaches two columns, so a cut across the flow takes two."""
+def _dissected(fields: int, columns: int, rings: int, upwinded: np.ndarray) -> Indices:
+    """Each half, then what parts them: across the flow, one column or two."""
 
     @cache
-    def cells(long: int, wide: int) -> Indices:
-        """Of a block in the grid's corner."""
+    def cells(thick: bytes, wide: int) -> Indices:
+        """Of a block in the grid's corner, whose columns are so upwinded."""
+        long = len(thick)
         if long * wide <= _LEAF_CELLS:
             return block(long, wide)
-        if long > 2 * wide:
-            half = long // 2 - 1
-            rest, cut = cells(long - half - 2, wide) + (half + 2) * rings, block(2, wide) + half * rings
-            return np.concatenate([cells(half, wide), rest, cut])
+        taken = 1 + thick[long // 2]
+        if long > taken * wide:
+            after = long // 2 + 1
+            first, rest = cells(thick[: after - taken], wide), cells(thick[after:], wide) + after * rings
+            return np.concatenate([first, rest, block(taken, wide) + (after - taken) * rings])
         half = wide // 2
-        return np.concatenate(
-            [cells(long, half), cells(long, wide - half - 1) + half + 1, block(long, 1) + half]
-        )
+        first, rest = cells(thick, half), cells(thick, wide - half - 1) + half + 1
+        return np.concatenate([first, rest, block(long, 1) + half])
 
     def block(long: int, wide: int) -> Indices:
         return np.add.outer(rings * np.arange(long), np.arange(wide)).ravel()
 
-    return np.add.outer(cells(columns, rings), columns * rings * np.arange(fields)).ravel()
+    return np.add.outer(cells(upwinded.tobytes(), rings), columns * rings * np.arange(fields)).ravel()

@@ -11,9 +11,11 @@ from ductref.meshes.tube import entrance_of
 from ductref.problems.tube import Tube
 from ductref.results.fields import Array
 from ductref.results.result import Solution
+from ductref.solvers.accuracy.field_limits import extrapolated
 from ductref.solvers.accuracy.refinement import Level, Samples, refine
 from ductref.solvers.accuracy.uncertainty import Estimate
 from ductref.solvers.flow.developing import develop
+from ductref.solvers.flow.primitives import unbounded_at
 from ductref.solvers.tube import developed, readings, stations
 from ductref.solvers.tube.equations import Equations
 from ductref.solvers.tube.far_field import Plan, plan
@@ -45,7 +47,9 @@ def solve(case: Tube) -> Solution:
         return _level(state)
 
     most = _MAX_DEVELOPING if entrance else MAX_CELLS[case.radiates] if layout.plain else _MAX_WITH_CHANGES
-    solution = refine(solve_level, case.goal, derive=partial(_quantities, case, layout), max_cells=most)
+    derive = partial(_quantities, case, layout)
+    limit = partial(unbounded_at, [(0.0, 1.0)]) if entrance else extrapolated
+    solution = refine(solve_level, case.goal, derive=derive, max_cells=most, limit=limit)
     if case.modes and (case.wants("decay_rates") or case.wants("mode_weights")):
         modes = series(case, case.modes)
         return solution.but(

@@ -39,7 +39,8 @@ class Equations:
         self.flow = np.tile(section.flow, (len(grid.x), 1))  # through each ring, at each node along X
         if developing:
             self.flow = section.area.sum() * np.diff(developing.stream(grid.x * case.peclet, grid.y), axis=1)
-        operators = Operators(case, grid, section)
+        operators = Operators(case, grid, section, plan.temperature)
+        self.upwinded = operators.upwinding > 0
         self.volume = np.outer(np.diff(grid.x), section.area).ravel()
         self.transports = [operators.transport(plan.temperature, self.flow)]
         # What enters a ring of the inlet is inlet_flow × inlet value + inlet_conductance × its excess

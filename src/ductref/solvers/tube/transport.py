@@ -19,6 +19,8 @@ from ductref.solvers.fv.fipy_terms import FipyMesh, assemble, diffusion_matrix, 
 from ductref.solvers.tube.envelope import Envelope
 from ductref.solvers.tube.rings import Rings
 
+_CENTRAL = 8.0  # up to this Péclet number of a coarsest cell
+
 
 @dataclass(frozen=True)
 class Transport:
@@ -37,7 +39,7 @@ class Transport:
 
 
 class Operators:
-    def __init__(self, case: Tube, grid: BlockMesh, section: Rings) -> None:
+    def __init__(self, case: Tube, grid: BlockMesh, section: Rings, envelope: Envelope) -> None:
         self._case, self._grid, self._rings = case, grid, section
         self._mesh = mesh = FipyMesh(grid.points, grid.quads, diffusion_only=True).mesh
         column, ring = np.divmod(np.asarray(mesh.faceVertexIDs), len(grid.y))
@@ -46,8 +48,9 @@ class Operators:
         self._networks: dict[Envelope, Conductances] = {}
         layers = sparse.eye_array(grid.shape[1])
         changes = grid.family.axes[0].break_nodes(grid.multiplier)[1:-1]
+        self.upwinding = _upwinding(case, grid, section, envelope)
         self._net = sparse.kron(_net_outflow(grid.shape[0]), layers, format="csr")
-        self._to_faces = sparse.kron(_downstream_faces(grid.x, changes), layers, format="csr")
+        self._to_faces = sparse.kron(_downstream_faces(grid.x, self.upwinding, changes), layers, format="csr")
 
     def transport(self, envelope: Envelope, flow: Array) -> Transport:
         """`flow` passes each ring at each node along X."""
@@ -94,18 +97,33 @@ def _upwind_row(count: int) -> sparse.csr_array:
     return assemble(fipy.UpwindConvectionTerm(coeff=(1.0,)), variable(fipy.Grid1D(nx=count)))[0]
 
 
-def _downstream_faces(nodes: Array, changes: Indices) -> sparse.sparray:
+def _upwinding(case: Tube, grid: BlockMesh, section: Rings, envelope: Envelope) -> Array:
+    """By column, from 0 where conduction keeps central differences smooth, to 1 where it is too weak.
+
+    It follows the Péclet number of the coarsest mesh's cells, so that all meshes have the same scheme.
+    """
+    if not case.axial_conduction:
+        return np.ones(grid.shape[0])
+    speed = section.velocity.max() / case.axial_conduction + 2 * max(envelope.rates)
+    part = np.clip(np.log(speed * np.diff(grid.x) * grid.multiplier / _CENTRAL) / 2, 0, 1)
+    return part**3 * (10 - 15 * part + 6 * part**2)
+
+
+def _downstream_faces(nodes: Array, upwinding: Array, changes: Indices) -> sparse.sparray:
     """From cells to the face after each, by the parabola with the means of that cell and its neighbours.
 
-    FiPy's upwind term alone is of first order, and its central one oscillates at high Pe.
+    FiPy's upwind term alone is of first order, and its central one oscillates at high Pe. Where a line
+    will do, it is better: it leaves no error in h³, and couples fewer cells.
     """
     width = np.diff(nodes)
     before, own, after = width[:-2], width[1:-1], width[2:]
     ahead = own * (before + own) / ((own + after) * (before + own + after))
     behind = own * after / ((before + own) * (before + own + after))
+    part = upwinding[1:-1]
+    ahead, behind = part * ahead + (1 - part) * own / (own + after), part * behind
     # The first cell has no neighbour upstream, and the unknowns are level at the outlet.
     ahead, behind = np.pad(ahead, 1), np.pad(behind, 1)
-    # No parabola spans a change of the wall's condition, which at Pe = ∞ must not be felt upstream.
+    # Nothing spans a change of the wall's condition, which at Pe = ∞ must not be felt upstream.
     for beside in (changes - 1, changes):
         ahead[beside] = behind[beside] = 0
-    return sparse.diags_array([-behind[1:], 1 + behind - ahead, ahead[:-1]], offsets=[-1, 0, 1])
+    return sparse.diags_array([-behind[1:], 1 + behind - ahead, ahead[:-1]], offsets=[-1, 0, 1]).tocsr()
