@@ -18,7 +18,7 @@ _KEEN_POWER = 5.0
 _AXIAL_WEIGHT = 2.2
 _PAIRED_WEIGHT = 2.0  # at each end of a heated length
 _WALL_WEIGHT = 0.7
-_EDGE_WEIGHT = 1.0  # where heat spreads every way from such a change
+_EDGE_WEIGHT = 1.0  # where heat spreads every way from such a change, or from the inlet's corner
 _CORE = 0.3
 _CONDUCTED = 12.0  # x Pe, in Dh
 _NEAREST = 1e-5  # Dh
@@ -56,7 +56,8 @@ def radial_axis(case: Tube, first: float) -> Axis:
     changes = case.upstream != "none" or math.isfinite(case.heated_length)
     solid = case.wall_thickness / unit
     sharp = (changes and not case.conjugate) or _keen(case)
-    weight = _EDGE_WEIGHT if changes and case.axial_conduction and not solid else _WALL_WEIGHT
+    spreads = changes or corner < 2 * thermal
+    weight = _EDGE_WEIGHT if spreads and case.axial_conduction and not solid else _WALL_WEIGHT
     held = case.upstream == "isothermal" or (case.heating == "temperature" and case.biot > 100)
     power = _EDGE_POWER[held and changes and bool(case.axial_conduction)]
     foci = [Focus(0, layer, power if sharp else _WALL_POWER, weight)]
@@ -77,6 +78,11 @@ def mode_axis(count: int) -> Axis:
 def steady_cells(at: float, length: float, count: float) -> tuple[Focus, ...]:
     """About `count` more cells within `length` of a place, and few beyond."""
     return Focus(at, length, 1, 1.5 * count), Focus(at, 2 * length, 1, -1.5 * count)
+
+
+def thinned_beyond(length: float) -> Focus:
+    """Takes away half of the cells far past this X."""
+    return Focus(0, length, 1, -_AXIAL_WEIGHT / 2)
 
 
 def axial_section(

@@ -7,17 +7,17 @@ from scipy import sparse
 
 from ductref.results.fields import Array, Indices
 from ductref.solvers.linear import Solve, factorise
+from ductref.solvers.tube.equations import Equations
 
 _LEAST_UNKNOWNS = 12_000
 _LEAF_CELLS = 12
 
 
-def factorise_grid(matrix: sparse.sparray, shape: tuple[int, ...], upwinded: np.ndarray) -> Solve:
-    """The unknowns have the `shape` (fields, columns, rings). Convection reaches over an `upwinded` column."""
+def factorise_grid(matrix: sparse.sparray, equations: Equations) -> Solve:
     # Not symmetric, but its diagonal is strong enough to do without pivoting.
     if matrix.shape[0] < _LEAST_UNKNOWNS:
         return factorise(matrix, definite=True)
-    order = _dissected(*shape, upwinded)
+    order = _dissected(equations)
     ordered = factorise(sparse.csc_array(matrix)[order][:, order], definite=True, reorder=False)
 
     def solve(load: Array) -> Array:
@@ -28,25 +28,33 @@ def factorise_grid(matrix: sparse.sparray, shape: tuple[int, ...], upwinded: np.
     return solve
 
 
-def _dissected(fields: int, columns: int, rings: int, upwinded: np.ndarray) -> Indices:
-    """Each half, then what parts them: across the flow, one column or two."""
+def _dissected(equations: Equations) -> Indices:
+    """Each half, then what parts them. Convection reaches over an upwinded column: a cut there takes two."""
+    fields, columns, rings = equations.shape
+    # Without axial conduction, g does not join one column to the next, and so is no part of such a cut.
+    joining = fields if equations.case.axial_conduction else 1
 
     @cache
-    def cells(thick: bytes, wide: int) -> Indices:
-        """Of a block in the grid's corner, whose columns are so upwinded."""
-        long = len(thick)
+    def unknowns(upwinded: bytes, wide: int) -> Indices:
+        """Of a block in the grid's corner."""
+        long = len(upwinded)
         if long * wide <= _LEAF_CELLS:
-            return block(long, wide)
-        taken = 1 + thick[long // 2]
-        if long > taken * wide:
+            return block(long, wide).ravel()
+        taken = 1 + upwinded[long // 2]
+        if long * fields > taken * wide * joining and long > 2:
             after = long // 2 + 1
-            first, rest = cells(thick[: after - taken], wide), cells(thick[after:], wide) + after * rings
-            return np.concatenate([first, rest, block(taken, wide) + (after - taken) * rings])
+            first, rest = unknowns(upwinded[: after - taken], wide), unknowns(upwinded[after:], wide)
+            cut = block(taken, wide) + (after - taken) * rings
+            return np.concatenate(
+                [cut[:, joining:].ravel(), first, rest + after * rings, cut[:, :joining].ravel()]
+            )
         half = wide // 2
-        first, rest = cells(thick, half), cells(thick, wide - half - 1) + half + 1
-        return np.concatenate([first, rest, block(long, 1) + half])
+        first, rest = unknowns(upwinded, half), unknowns(upwinded, wide - half - 1)
+        return np.concatenate([first, rest + half + 1, block(long, 1).ravel() + half])
 
     def block(long: int, wide: int) -> Indices:
-        return np.add.outer(rings * np.arange(long), np.arange(wide)).ravel()
+        """(cells, fields)"""
+        cells = np.add.outer(rings * np.arange(long), np.arange(wide)).ravel()
+        return np.add.outer(cells, columns * rings * np.arange(fields))
 
-    return np.add.outer(cells(upwinded.tobytes(), rings), columns * rings * np.arange(fields)).ravel()
+    return unknowns(equations.upwinded.tobytes(), rings)

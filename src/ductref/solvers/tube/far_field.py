@@ -8,7 +8,7 @@ import numpy as np
 
 from ductref.meshes.orthogonal.blocks import Blocks
 from ductref.meshes.orthogonal.grading import Focus
-from ductref.meshes.tube import DECAY, axial_section, entrance_of, radial_axis, steady_cells
+from ductref.meshes.tube import DECAY, axial_section, entrance_of, radial_axis, steady_cells, thinned_beyond
 from ductref.problems.tube import LEAST_BULK, Tube
 from ductref.results.fields import Array
 from ductref.solvers.tube.envelope import Envelope
@@ -22,6 +22,7 @@ _NOMINAL = (0.01, 0.1)  # the stretch that the fields cover, if a case has no st
 RESOLVED = 20.0  # as far as the meshes follow that fall
 _SLIGHT = 10.0  # the same, where no ratio of two such small things is asked for
 _UNFELT = 45.0
+_TAIL = 8.0  # times the reach
 _FARTHEST = 1e4  # of any mesh
 
 
@@ -120,6 +121,8 @@ def plan(case: Tube) -> Plan:
         breaks = (back - max(-math.log(cut) / idle.upstream, -back / 2, 1e-3 * entries[0.0]), *breaks)
 
     foci += _for_small_values(case, stations, changes, far, idle, decays)
+    if case.radiates and margin > _TAIL * reach and not case.field_tolerance:
+        foci += (thinned_beyond(_TAIL * reach),)  # a thin medium's long tail
     spacing = DECAY / far.slowest / (3 if entrance else 1) if decays and len(breaks) == 2 else math.inf
     across = radial_axis(case, min(length, *sharp.values()))
     family = axial_section(case, breaks, entries, across, foci, spacing)

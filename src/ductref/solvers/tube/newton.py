@@ -51,7 +51,7 @@ def _newton(equations: Equations, unknowns: Array, excess: float, accuracy: floa
     """A factorisation is kept for as long as it halves the change."""
     change, accuracy = np.inf, min(accuracy, _ROUND_OFF)
     for count in range(1, _MOST_FACTORISATIONS + 1):
-        solve = factorise_grid(equations.jacobian(unknowns, excess), equations.shape, equations.upwinded)
+        solve = factorise_grid(equations.jacobian(unknowns, excess), equations)
         before, nearly = np.inf, change <= _ROUND_OFF
         while True:
             step = solve(equations.residual(unknowns, excess).ravel()).reshape(unknowns.shape)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ductref.problems.tube import Tube
 from ductref.results.fields import Array
-from ductref.solvers.fv.fipy_terms import assemble, fipy, variable
+from ductref.solvers.fv.fipy_terms import diffusion_matrix, fipy
 from ductref.solvers.linear import factorise
 
 
@@ -71,7 +71,7 @@ def rings(case: Tube, nodes: Array) -> Rings:
 
 def _stiffness(width: Array, links: Array) -> sparse.csr_array:
     mesh = fipy.Grid1D(dx=width)
-    return -assemble(fipy.DiffusionTerm(coeff=fipy.FaceVariable(mesh=mesh, value=links)), variable(mesh))[0]
+    return -diffusion_matrix(mesh, fipy.FaceVariable(mesh=mesh, value=links))
 
 
 def held_at_wall(stiffness: sparse.csr_array, nodes: Array) -> sparse.csr_array:
