@@ -23,7 +23,10 @@ def solved(case):
     return result.quantities
 
 
-@pytest.mark.parametrize("row", INDEPENDENT)
+@pytest.mark.parametrize(
+    "row",
+    [pytest.param(row, marks=[pytest.mark.slow] * (k in (0, 1, 4))) for k, row in enumerate(INDEPENDENT)],
+)
 def test_independent_values(row):
     assert_matches(ductref.solve(row["case"]), row)
 

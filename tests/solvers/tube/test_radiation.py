@@ -99,10 +99,13 @@ def test_the_transform_agrees_in_the_corners_of_the_range(change, first):
         assert_holds(fv.quantities[name], other.value, np.array(other.uncertainty))
 
 
-def test_the_order_of_elimination_changes_no_value(monkeypatch):
-    plain = nusselt(GAS)
+@pytest.mark.parametrize("peclet", [50, math.inf])
+def test_the_order_of_elimination_changes_no_value(monkeypatch, peclet):
+    case = GAS | {"peclet": peclet}
+    monkeypatch.setattr(dissection, "_LEAST_UNKNOWNS", math.inf)
+    plain = nusselt(case)
     monkeypatch.setattr(dissection, "_LEAST_UNKNOWNS", 0)
-    assert nusselt(GAS) == pytest.approx(plain, rel=1e-9)
+    assert nusselt(case) == pytest.approx(plain, rel=1e-9)
 
 
 def test_newtons_failure_is_said(monkeypatch):

@@ -48,6 +48,7 @@ def test_the_temperature_is_graetzs_fresh_and_from_a_store(tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_a_solid_wall_has_its_logarithmic_profile_far_along():
     result = ductref.solve(TUBE | SOLID | {"stations": [0.1, 1.5], "field_tolerance": 1e-4})
     zeta = np.linspace(0, 1.4, 57)

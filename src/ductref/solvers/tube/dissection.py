@@ -29,32 +29,34 @@ def factorise_grid(matrix: sparse.sparray, equations: Equations) -> Solve:
 
 
 def _dissected(equations: Equations) -> Indices:
-    """Each half, then what parts them. Convection reaches over an upwinded column: a cut there takes two."""
+    """Each half, then what parts them. θ's convection reaches over an upwinded column: its cut takes two."""
     fields, columns, rings = equations.shape
-    # Without axial conduction, g does not join one column to the next, and so is no part of such a cut.
-    joining = fields if equations.case.axial_conduction else 1
+    joined = fields > 1 and bool(equations.case.axial_conduction)  # whether g passes between columns
 
     @cache
-    def unknowns(upwinded: bytes, wide: int) -> Indices:
-        """Of a block in the grid's corner."""
+    def unknowns(upwinded: bytes, wide: int, extra: int) -> Indices:
+        """Of a block in the grid's corner, and g of the `extra` columns after it."""
         long = len(upwinded)
         if long * wide <= _LEAF_CELLS:
-            return block(long, wide).ravel()
+            return whole(long, wide, extra)
         taken = 1 + upwinded[long // 2]
-        if long * fields > taken * wide * joining and long > 2:
-            after = long // 2 + 1
-            first, rest = unknowns(upwinded[: after - taken], wide), unknowns(upwinded[after:], wide)
-            cut = block(taken, wide) + (after - taken) * rings
-            return np.concatenate(
-                [cut[:, joining:].ravel(), first, rest + after * rings, cut[:, :joining].ravel()]
-            )
+        if long * fields > (taken + joined) * wide and long > 2:
+            after, spare = long // 2 + 1, (taken - 1) * joined
+            first = unknowns(upwinded[: after - taken], wide, spare)
+            rest = unknowns(upwinded[after:], wide, extra) + after * rings
+            theta, g = np.hsplit(block(taken, wide) + (after - taken) * rings, [1])
+            apart, cut = (g[:0], g[spare * wide :]) if joined else (g, g[:0])
+            return np.concatenate([apart.ravel(), first, rest, theta.ravel(), cut.ravel()])
         half = wide // 2
-        first, rest = unknowns(upwinded, half), unknowns(upwinded, wide - half - 1)
-        return np.concatenate([first, rest + half + 1, block(long, 1).ravel() + half])
+        first, rest = unknowns(upwinded, half, extra), unknowns(upwinded, wide - half - 1, extra)
+        return np.concatenate([first, rest + half + 1, whole(long, 1, extra) + half])
+
+    def whole(long: int, wide: int, extra: int) -> Indices:
+        return np.append(block(long, wide), block(extra, wide)[:, 1:] + long * rings)
 
     def block(long: int, wide: int) -> Indices:
         """(cells, fields)"""
         cells = np.add.outer(rings * np.arange(long), np.arange(wide)).ravel()
         return np.add.outer(cells, columns * rings * np.arange(fields))
 
-    return unknowns(equations.upwinded.tobytes(), rings)
+    return unknowns(equations.upwinded.tobytes(), rings, 0)

@@ -114,7 +114,10 @@ def plan(case: Tube) -> Plan:
     # What a far end disturbs dies away from it, while the solution itself grows. The scheme too carries
     # a little upstream, for a few cells: leave two or three of the coarsest.
     last = max(reach - changes[-1], entries[changes[-1]])
-    margin = max(min(4 * last, 2 * DECAY / settling), -math.log(cut) / (settling + against))
+    margin = max(
+        min(4 * last, 2 * DECAY / (idle if len(changes) > 1 else far).slowest),
+        -math.log(cut) / (settling + against),
+    )
     breaks, back = (*changes, changes[-1] + last + margin), 0.0
     if case.upstream != "none":
         back = max(min(stations.min(), 0.0), -_FARTHEST * max(entries[0.0], 1 / idle.upstream))
@@ -123,7 +126,9 @@ def plan(case: Tube) -> Plan:
     foci += _for_small_values(case, stations, changes, far, idle, decays)
     if case.radiates and margin > _TAIL * reach and not case.field_tolerance:
         foci += (thinned_beyond(_TAIL * reach),)  # a thin medium's long tail
-    spacing = DECAY / far.slowest / (3 if entrance else 1) if decays and len(breaks) == 2 else math.inf
+    # θ strays far from its envelope in a developing flow, and where a cold medium warms behind a front.
+    strays = entrance or near.slowest < far.slowest / 10
+    spacing = DECAY / far.slowest / (3 if strays else 1) if decays and len(breaks) == 2 else math.inf
     across = radial_axis(case, min(length, *sharp.values()))
     family = axial_section(case, breaks, entries, across, foci, spacing)
     effect = cut if len(breaks) > 2 else math.exp(-(settling + against) * margin)
@@ -144,7 +149,9 @@ def _sharpest(case: Tube, stations: Array, change: float, against: float) -> flo
     """The shortest X that matters at a change, whose effect fades upstream at the rate `against`."""
     size = _distance(stations, change)
     if case.conjugate:  # the wall's thickness blunts the change, which is on its outer face
-        size = max(case.wall_thickness / case.peclet, 1e-3 * min(size, 0.1))
+        size = max(
+            case.wall_thickness / case.peclet, 0.03 * min(size, 0.1) * (not on(stations, change).any())
+        )
     ahead = (change - stations)[(stations < change) | on(stations, change)]
     if case.axial_conduction and (ahead < _UNFELT / against).any():
         size = min(size, max(1 / against, 1e-10))

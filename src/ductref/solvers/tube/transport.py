@@ -47,10 +47,8 @@ class Operators:
         self._across = column[0] == column[1]  # the faces that the flow crosses
         self._networks: dict[Envelope, Conductances] = {}
         layers = sparse.eye_array(grid.shape[1])
-        changes = grid.family.axes[0].break_nodes(grid.multiplier)[1:-1]
         self.upwinding = _upwinding(case, grid, section, envelope)
         self._net = sparse.kron(_net_outflow(grid.shape[0]), layers, format="csr")
-        self._to_faces = sparse.kron(_downstream_faces(grid.x, self.upwinding, changes), layers, format="csr")
 
     def transport(self, envelope: Envelope, flow: Array) -> Transport:
         """`flow` passes each ring at each node along X."""
@@ -59,7 +57,10 @@ class Operators:
         # Conduction down the envelope's own slope acts as one more velocity.
         conducted = self._case.axial_conduction * section.conductivity * section.area
         speed = envelope(x[1:])[:, None] * flow[1:] + np.outer(envelope.fall(x[1:]), conducted)
-        convection = self._net @ sparse.diags_array(speed.ravel()) @ self._to_faces
+        changes = self._grid.family.axes[0].break_nodes(self._grid.multiplier)[1:-1]
+        by_column = _downstream_faces(x, self.upwinding * flow.any(), changes)
+        to_faces = sparse.kron(by_column, sparse.eye_array(len(conducted)), format="csr")
+        convection = self._net @ sparse.diags_array(speed.ravel()) @ to_faces
         if (inward := -np.cumsum(np.diff(flow, axis=0), axis=1)).any():
             inward[:, -1] = 0
             convection += self._sideways(means[:, None] * inward)
