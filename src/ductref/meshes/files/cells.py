@@ -22,6 +22,7 @@ class Cells:
     points: Array
     blocks: Sequence[Block]
     groups: Mapping[str, Sequence[Block]] = field(default_factory=dict)  # named lines or faces
+    former: Mapping[str, Sequence[Block]] | None = None  # as the first release named them, if otherwise
 
 
 def dimension(kind: str) -> int:
@@ -39,7 +40,10 @@ def blocks_of(cells: Iterable[tuple[str, Sequence[int]]]) -> list[Block]:
 
 
 def numbered(
-    nodes: Mapping[Hashable, Sequence[float]], cells: Iterable[Cell], groups: Mapping[str, Iterable[Cell]]
+    nodes: Mapping[Hashable, Sequence[float]],
+    cells: Iterable[Cell],
+    groups: Mapping[str, Iterable[Cell]],
+    former: Mapping[str, Iterable[Cell]] | None = None,
 ) -> Cells:
     """From nodes that have labels of their own."""
     index = {label: k for k, label in enumerate(nodes)}
@@ -51,13 +55,15 @@ def numbered(
             raise InputError(LACKS_NODE) from None
 
     points = np.array([[*place, 0, 0, 0][:3] for place in nodes.values()], dtype=float).reshape(-1, 3)
-    return Cells(points, blocks(cells), {name: blocks(members) for name, members in groups.items()})
+    named, once = ({name: blocks(own) for name, own in each.items()} for each in (groups, former or {}))
+    return Cells(points, blocks(cells), named, None if former is None else once)
 
 
 def joined(parts: Iterable[Cells]) -> Cells:
     """A part that repeats another, as each step of a time series does, adds only its names."""
     points, blocks, start = [np.zeros((0, 3))], [], 0
     groups: dict[str, list[Block]] = {}
+    former: dict[str, list[Block]] | None = None
     starts: dict[tuple[bytes, ...], int] = {}
     for part in parts:
         if any(
@@ -72,4 +78,8 @@ def joined(parts: Iterable[Cells]) -> Cells:
             start += len(part.points)
         for name, members in part.groups.items():
             groups.setdefault(name, []).extend((kind, cells + starts[key]) for kind, cells in members)
-    return Cells(np.vstack(points), blocks, groups)
+        if part.former is not None:
+            former = former or {}
+            for name, members in part.former.items():
+                former.setdefault(name, []).extend((kind, cells + starts[key]) for kind, cells in members)
+    return Cells(np.vstack(points), blocks, groups, former)

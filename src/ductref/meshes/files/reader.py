@@ -33,6 +33,7 @@ class RawMesh:
     points: Array
     surfaces: Sequence[Block]
     lines: Mapping[str, Indices]  # the two ends of each line of a group
+    former: Mapping[str, Indices] | None = None  # the same, as the first release named them
 
 
 def load(path: Path, data: bytes, max_bytes: int) -> RawMesh:
@@ -78,12 +79,17 @@ def _section(path: Path) -> RawMesh:
         from ductref.meshes.files.one_layer import cross_section
 
         mesh = cross_section(mesh)
-    lines = {
+    surfaces = [block for block in mesh.blocks if dimension(block[0]) == 2]
+    former = None if mesh.former is None else _lines(mesh.former)
+    return RawMesh(mesh.points, surfaces, _lines(mesh.groups), former)
+
+
+def _lines(groups: Mapping[str, Sequence[Block]]) -> dict[str, Indices]:
+    return {
         name: np.vstack(ends).astype(np.int64)
-        for name, members in mesh.groups.items()
+        for name, members in groups.items()
         if (ends := [cells[:, :2] for kind, cells in members if dimension(kind) == 1])
     }
-    return RawMesh(mesh.points, [block for block in mesh.blocks if dimension(block[0]) == 2], lines)
 
 
 def _cells(path: Path) -> Cells:

@@ -58,11 +58,18 @@ def _assemble(raw: RawMesh, wanted: Collection[str]) -> PlaneMesh:
     curved = check_middles(nodes, edges, np.where(middle < 0, nodes[edges].mean(axis=1), nodes[middle]))
     middles = np.where(middle[:, None] < 0, points[edges].mean(axis=1), points[middle])
     stand_in = merged[_in_use(raw.points, used, edges)]
-    groups = {
-        name: stand_in[lines[((lines >= 0) & (lines < len(nodes))).all(axis=1)]]
-        for name, lines in raw.lines.items()
-    }
+    groups, former = (
+        {
+            name: stand_in[ends[((ends >= 0) & (ends < len(nodes))).all(axis=1)]]
+            for name, ends in lines.items()
+        }
+        for lines in (raw.lines, raw.former or {})
+    )
     walls = _walls(edges, groups, wanted)
+    if raw.former is not None and (lacking := [name for name in wanted if name not in walls]):
+        once = _walls(edges, former, ())  # whose names kept an Abaqus file's quotes
+        aliases = {name: edges[once[name.strip('"')]] for name in lacking if name.strip('"') in once}
+        walls = _walls(edges, groups | aliases, wanted)
     corners, cells = renumber(triangles)
     return PlaneMesh(
         points[corners],

@@ -50,6 +50,7 @@ class _Scope:
     elements: dict[int, Cell] = field(default_factory=dict)
     sets: dict[str, list[Any]] = field(default_factory=dict)  # by upper-case name; of (scope, element)
     named: dict[str, list[Any]] = field(default_factory=dict)  # of (scope, element, face or None)
+    spelt: dict[str, list[Any]] = field(default_factory=dict)  # the sets again, by their names as written
     placing: list[list[float]] = field(default_factory=list)
 
 
@@ -134,6 +135,7 @@ def _obey(keyword: _Keyword, scope: _Scope, instances: dict[str, _Scope]) -> Non
 
 def _add(scope: _Scope, name: str, members: list[Any], *, shown: bool = True) -> None:
     scope.sets.setdefault(name.upper(), []).extend(members)
+    scope.spelt.setdefault(name, []).extend(members)
     if shown:
         name = next((known for known in scope.named if known.upper() == name.upper()), name)
         scope.named.setdefault(name, []).extend((*member, None) for member in members)
@@ -171,14 +173,22 @@ def _elements(keyword: _Keyword) -> Iterator[tuple[int, Cell]]:
 
 def _cells(scope: _Scope, scopes: Sequence[_Scope]) -> Cells:
     groups: dict[str, list[Cell]] = {}
+    sets: dict[str, list[Cell]] = {}
     for namer in scopes:
+        for name, members in namer.spelt.items():
+            own = (
+                scope.elements[label]
+                for owner, label in members
+                if owner is scope and label in scope.elements
+            )
+            sets.setdefault(name, []).extend(cell for cell in own if cell[0] == "line")
         for name, members in reversed(namer.named.items()):  # a later name is the more deliberate
             groups.setdefault(name, []).extend(
                 _face(scope.elements[label], face)
                 for owner, label, face in members
                 if owner is scope and label in scope.elements
             )
-    found = numbered(scope.nodes, scope.elements.values(), groups)
+    found = numbered(scope.nodes, scope.elements.values(), groups, sets)
     return replace(found, points=_placed(found.points, scope.placing))
 
 

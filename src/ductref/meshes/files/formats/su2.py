@@ -27,7 +27,8 @@ def _zone(text: str) -> Cells:
     nodes: list[list[float]] = []
     cells: list[Cell] = []
     groups: dict[str, list[Cell]] = {}
-    dimensions, markers, name = 0, 0, ""
+    by_number: dict[str, list[Cell]] = {}
+    dimensions, markers, name, number = 0, 0, "", 0
     for key, value, body in re.findall(r"(?m)^[ \t]*([A-Z_]+)[ \t]*=(.*)((?:\n[^=\n]*$)*)", text):
         rows = [line.split() for line in body.splitlines() if line.strip()]
         if key in ("NPOIN", "NELEM", "MARKER_ELEMS") and len(rows) != int(value.split()[0]):
@@ -42,12 +43,15 @@ def _zone(text: str) -> Cells:
             markers += int(value)
         elif key == "MARKER_TAG":
             name = value.strip()
+            number = int(name) if re.fullmatch(r"[+-]?\d{1,9}", name) else number + 1  # as meshio counts
         elif key == "MARKER_ELEMS":
             groups.setdefault(name, []).extend(_cells(rows))
+            if number > 0:
+                by_number.setdefault(str(number), []).extend(_cells(rows))
             markers -= 1
     if markers > 0:
         raise InputError(f"{DAMAGED} (it has fewer markers than NMARK says)")
-    return numbered(dict(enumerate(nodes)), cells, groups)
+    return numbered(dict(enumerate(nodes)), cells, groups, by_number)
 
 
 def _cells(rows: list[list[str]]) -> Iterator[Cell]:
