@@ -9,14 +9,31 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from support.sample_cases import CASES
 
+from ductref.problems.guides import GUIDES
 from ductref.problems.registry import PROBLEMS
 
 pytestmark = pytest.mark.browser
 
 PATIENCE_MS = 180_000
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# The controls that something covers, once they are scrolled to as the keyboard would.
+COVERED = """() => {
+  const controls = document.querySelectorAll("#case :is(input, select, textarea, button, summary)");
+  const covered = [...controls].filter((control) => control.checkVisibility()).filter((control) => {
+    control.scrollIntoView({block: "nearest"});
+    const {left, right, top, bottom} = control.getBoundingClientRect();
+    const uppermost = [top + 2, bottom - 2].map((y) => document.elementFromPoint((left + right) / 2, y));
+    return !uppermost.every((element) => control.contains(element));
+  });
+  document.querySelector("#fields").scrollTop = 0;
+  return covered.map((control) => control.outerHTML);
+}"""
+CUT_OFF = """async () => {
+  for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+  const frames = [document.documentElement, ...document.querySelectorAll(".scroll, #fields")];
+  return frames.filter((frame) => frame.scrollWidth > frame.clientWidth).map((frame) => frame.innerText);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +48,7 @@ def browser():
 @pytest.fixture
 def page(browser):
     """No script may fail, and nothing may be asked of another machine."""
-    with browser.new_context() as context:
+    with browser.new_context(viewport={"width": 1280, "height": 800}) as context:
         context.set_default_timeout(PATIENCE_MS)
         page, errors, addresses = context.new_page(), [], []
         page.on("pageerror", lambda error: errors.append(error))
@@ -44,8 +61,11 @@ def page(browser):
 def enter(page, http, case):
     page.goto(str(http.base_url))
     page.select_option("#problem", case["problem"])
+    page.get_by_role("button", name="Empty the form").click()
     for name, value in list(case.items())[1:]:
         box = page.locator(f"#parameter-{name}")
+        if not box.is_visible():
+            page.locator("details", has=box).locator("summary").click()
         if box.evaluate("box => box.tagName") == "SELECT":
             box.select_option(value)
         else:
@@ -56,13 +76,31 @@ def row(page, name):
     return page.locator("#result tr", has=page.get_by_role("rowheader", name=name, exact=True))
 
 
+def sketched(page):
+    expect(page.locator("#sketch")).to_have_attribute("aria-busy", "false")
+    assert page.locator("#sketch-note").inner_text() in ("", "The first case of the campaign.")
+    assert page.locator("#sketch img").evaluate("image => image.decode().then(() => image.naturalWidth)")
+    return page.locator("#sketch img").get_attribute("src")
+
+
+def fits(page, folder, name="page"):
+    """It leaves a screenshot to look at: see pytest's --basetemp."""
+    assert page.evaluate(CUT_OFF) == []
+    page.screenshot(path=folder / f"{name}.png", full_page=True)
+    assert page.evaluate(COVERED) == []
+    expect(page.locator("#submit")).to_be_in_viewport(ratio=1)
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_each_form_gives_values_uncertainties_and_a_picture(page, http, problem):
-    enter(page, http, CASES[problem])
+def test_each_example_gives_a_sketch_values_uncertainties_and_a_picture(page, http, problem, tmp_path):
+    page.goto(str(http.base_url))
+    page.select_option("#problem", problem)
+    sketched(page)
+    assert page.locator("#parameters :is(input, select):visible").count() <= 18
     page.get_by_role("button", name="Solve").click()
     page.locator("#result .heading, .error:not(:empty)").first.wait_for()
     expect(page.locator("#result .heading")).to_contain_text("converged", timeout=1000)
-    result = http.post("/solve", json=CASES[problem]).json()
+    result = http.post("/solve", json={"problem": problem, **GUIDES[problem].example()}).json()
     assert http.get("/results").json()["total"] == 1  # so the form sent this very case
     for name, quantity in result["quantities"].items():
         if isinstance(quantity["value"], float) and quantity["uncertainty"]:
@@ -71,6 +109,94 @@ def test_each_form_gives_values_uncertainties_and_a_picture(page, http, problem)
     picture = page.locator("#result img")
     page.locator("#result img, #result :text('No picture')").wait_for()
     assert picture.count() and picture.evaluate("image => image.decode().then(() => image.naturalWidth)")
+    fits(page, tmp_path, problem)
+    page.evaluate("document.querySelectorAll('#case details').forEach((group) => group.open = true)")
+    fits(page, tmp_path, "unfolded")
+
+
+def test_the_example_and_the_sketch_follow_the_shape_or_wick(page, http, tmp_path):
+    page.goto(str(http.base_url))
+    page.select_option("#problem", "channel")
+    rectangle = sketched(page)
+    page.fill("#parameter-length", "0.03")
+    page.select_option("#parameter-shape", "annulus")
+    assert sketched(page) != rectangle
+    expect(page.locator("#parameter-width")).to_be_hidden()
+    expect(page.locator("#parameter-length")).to_have_value("0.03")
+    page.fill("#parameter-radius_ratio", "<i>7")
+    expect(page.locator("#sketch-note")).to_contain_text("radius_ratio = '<i>7'")
+    page.select_option("#parameter-shape", "rectangle")
+    assert sketched(page) == rectangle
+    page.select_option("#problem", "heat-pipe")
+    page.select_option("#parameter-wick", "custom")
+    sketched(page)
+    expect(page.locator("#parameter-permeability")).to_be_visible()
+    for name in ("mesh_per_inch", "particle_diameter", "kozeny_constant"):
+        expect(page.locator(f"#parameter-{name}")).to_be_hidden()
+    fits(page, tmp_path, "wick")
+
+
+def test_walls_are_edited_swept_charted_and_copied_back(page, http, tmp_path):
+    case = {"problem": "duct", "shape": "annulus", "stations": [0.01, 0.1], "tolerance": 0.02}
+    enter(page, http, case)
+    plain = sketched(page)
+    assert page.locator("#wall-names option").count() == 3
+    page.get_by_text("Each wall's own condition").click()
+    conditions = [
+        ("inner", "flux", "1; 2"),
+        ("outer", "temperature", "[[0, 0], [0.1, 1]]"),
+        ("outer", "biot", "5"),
+    ]
+    for k, (wall, condition, value) in enumerate(conditions):
+        own = page.locator(".wall").nth(k)
+        own.get_by_label("wall").fill(wall)
+        own.get_by_label("condition", exact=True).select_option(condition)
+        own.get_by_label("value").fill(value)
+        if not k:
+            assert sketched(page) != plain  # the outer wall is insulated so far
+        page.get_by_role("button", name="Add a condition").click()
+    page.get_by_role("button", name="Run 2 cases").click()
+    expect(page.locator("#chart img")).to_be_visible()
+    expect(page.locator("#job table").first.locator("th").nth(1)).to_have_text("walls.inner.flux")
+    page.locator("#job").get_by_role("button", name="2", exact=True).last.click()
+    expect(page.locator("#result")).to_contain_text("wall_nu_inner with walls: that flux over")
+    lists = page.locator("#result table", has_text="wall_flux_inner")
+    column = lists.locator("thead th").all_inner_texts().index("wall_flux_inner")
+    cells = lists.locator("tbody tr").last.locator("th, td").all_inner_texts()
+    assert cells[0] == "0.1" and float(cells[column].split()[0]) == pytest.approx(2, rel=0.02)
+    expect(page.locator("#result img")).to_be_visible()
+    fits(page, tmp_path, "walls")
+    page.get_by_role("button", name="Copy to the form").click()
+    page.get_by_role("button", name="Solve").click()
+    expect(page.locator("#jobs tr", has_text="1 of 1")).to_contain_text("done")
+    assert http.get("/results").json()["total"] == 2  # so it was one of them again
+
+
+def test_modes_have_a_table_of_their_own(page, http, tmp_path):
+    enter(page, http, {"problem": "duct", "shape": "circle", "stations": [0.01], "modes": 3})
+    page.select_option("#engine", "exact")
+    page.get_by_role("button", name="Solve").click()
+    rate = float(row(page, "2").locator("td").first.inner_text().split()[0])
+    assert rate == pytest.approx(2 * 6.6790314**2, rel=1e-4)  # Graetz's second eigenvalue
+    expect(row(page, "0.01")).to_be_visible()
+    fits(page, tmp_path, "modes")
+
+
+def test_a_wide_campaign_is_charted_and_no_column_is_cut_off(page, http, tmp_path):
+    page.goto(str(http.base_url))
+    page.select_option("#problem", "heat-pipe")
+    page.select_option("#engine", "network")
+    page.fill("#parameter-temperature", "330; 350; 370")
+    page.fill("#parameter-tilt", "0; 10")
+    page.get_by_role("button", name="Run 6 cases").click()
+    expect(page.locator("#chart img")).to_be_visible()
+    fits(page, tmp_path, "campaign")
+    assert {"sonic_limit", "fill_volume"} < set(page.locator("#job thead th").all_inner_texts())
+    with page.expect_response(re.compile("quantity=max_power")) as chart:
+        page.locator("#chart select").first.select_option("max_power")
+    assert chart.value.ok
+    page.set_viewport_size({"width": 700, "height": 800})
+    assert page.evaluate(CUT_OFF) == []
 
 
 def test_a_campaign_is_run_cancelled_browsed_and_saved(page, http, busy):
@@ -107,13 +233,18 @@ def test_only_what_applies_is_sent_and_an_error_stays_text(page, http):
     expect(row(page, "fRe")).to_contain_text(re.compile(r"16\.000|15\.999"))
 
 
-def test_a_table_is_compared(page, http):
+def test_a_table_is_compared(page, http, tmp_path):
     enter(page, http, {"problem": "duct", "shape": "circle"})
     page.get_by_text("Compare with a table").click()
-    table = {"name": "mine.csv", "mimeType": "text/csv", "buffer": b"fRe,nu_H1\n16.0,4.46\n"}
+    text = b"grid,friction,nu_H1,seconds\ncoarse,15.0,4.0,1\nfine,16.0,4.46,9\n"
+    table = {"name": "mine.csv", "mimeType": "text/csv", "buffer": text}
+    page.fill("#select", "grid=fine")
+    page.fill("#column", "friction=fRe\n\nseconds=\n")
     page.set_input_files("#table", table)
     page.get_by_role("button", name="Compare").click()
     expect(page.locator("#job tbody tr")).to_contain_text([re.compile("nu_H1.*differs"), "agrees"])
+    expect(page.locator("#job tbody tr")).to_have_count(2)
+    fits(page, tmp_path, "comparison")
     with page.expect_popup() as report:
         page.get_by_role("link", name="Report").click()
     expect(report.value.locator("body")).to_contain_text("4.46")
@@ -141,7 +272,7 @@ def test_a_page_of_another_origin_cannot_submit(page, http, tmp_path):
         page.goto(f"http://127.0.0.1:{other.server_port}/")
         other.shutdown()
     send = "([to, body]) => fetch(to, {method: 'POST', mode: 'no-cors', body}).then(() => 0, () => 0)"
-    request = [str(http.base_url.join("/jobs")), json.dumps(CASES["finned-annulus"])]
+    request = [str(http.base_url.join("/jobs")), json.dumps({"problem": "duct", "shape": "circle"})]
     page.evaluate(send, request)
     assert http.get("/jobs").json()["total"] == 0
     page.goto(str(http.base_url))

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from ductref.errors import InputError
-from ductref.service import job_routes, result_routes, shapes
+from ductref.service import job_routes, picture_routes, result_routes, shapes
 from ductref.service.context import Service
 from ductref.service.guard import Guard
 from ductref.service.limits import MIB, Limits, Refusal
@@ -38,11 +38,12 @@ def create_app(service: Service, token: str | None = None) -> FastAPI:
 
     @app.get("/problems", response_model=dict[str, shapes.Problem])
     def list_problems() -> Response:
-        """Each problem's parameters, quantities and engines."""
+        """Each problem's parameters, quantities, engines and worked example."""
         return json_reply(descriptions())
 
     app.include_router(job_routes.router)
     app.include_router(result_routes.router)
+    app.include_router(picture_routes.router)
     for file in files("ductref.service").joinpath("page").iterdir():
         if media := _MEDIA.get(file.name.rpartition(".")[2]):
             path = "/" if file.name == "index.html" else f"/page/{file.name}"

@@ -39,7 +39,7 @@ def _body(schemas: dict[str, Any]) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": {k: {"schema": v} for k, v in schemas.items()}}}
 
 
-def _text_body(*names: str) -> dict[str, Any]:
+def text_body(*names: str) -> dict[str, Any]:
     schema = {"anyOf": [{"$ref": f"#/components/schemas/{name}"} for name in names]}
     return _body({"application/json": schema, "application/toml": {"type": "string"}})
 
@@ -48,7 +48,7 @@ def _text_body(*names: str) -> dict[str, Any]:
     "/solve",
     response_model=shapes.Result,
     responses={200: {"content": {"text/plain": {}, "text/csv": {}}}},
-    openapi_extra=_text_body("Case"),
+    openapi_extra=text_body("Case"),
 )
 async def solve(
     request: Request, service: Serving, options: Annotated[shapes.SolveOptions, Query()]
@@ -68,7 +68,7 @@ async def solve(
 
 
 @router.post(
-    "/jobs", response_model=shapes.Job, responses=_UNFINISHED, openapi_extra=_text_body("Case", "Campaign")
+    "/jobs", response_model=shapes.Job, responses=_UNFINISHED, openapi_extra=text_body("Case", "Campaign")
 )
 async def submit(
     request: Request, service: Serving, options: Annotated[shapes.SubmitOptions, Query()]

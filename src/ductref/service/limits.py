@@ -12,6 +12,8 @@ class Limits:
     job_cases: int = 10_000
     job_values: int = 1_000_000  # cases times the values in each, since lists make a case large
     verdict_values: int = 5_000_000  # rows times the values in the case of each
+    chart_cases: int = 2_000
+    drawing_wait: float = 20.0  # seconds that a sketch or chart waits for other pictures
     queued_jobs: int = 1_000  # accepted and not finished
     queued_cases: int = 100_000
     connections: int = 500  # well under the usual limit on open files, which the store needs too

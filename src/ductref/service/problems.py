@@ -1,10 +1,12 @@
 """Each problem as a client sees it, made from its case model."""
 
 import math
+from dataclasses import asdict
 from functools import cache
 from typing import Any
 
 from ductref.problems.case import Case
+from ductref.problems.guides import GUIDES, Guide
 from ductref.problems.registry import PROBLEMS, case_model
 
 
@@ -14,11 +16,22 @@ def descriptions() -> dict[str, dict[str, Any]]:
 
 
 def _describe(name: str, model: type[Case]) -> dict[str, Any]:
+    guide, schema = GUIDES[name], _schema(name, model)
     return {
         "summary": (model.__doc__ or "").strip().splitlines()[0],
-        "schema": _schema(name, model),
+        "schema": schema,
         "quantities": dict(model.definitions),
         "engines": {key: engine.summary for key, engine in model.engines.items()},
+        "groups": [
+            asdict(group) | {"parameters": [key for key in group.parameters if key in schema["properties"]]}
+            for group in guide.groups
+        ],
+        "example": {
+            "about": guide.about,
+            "case": {"problem": name, **guide.example()},
+            "chooser": guide.chooser,
+            "choices": dict(guide.choices),
+        },
     }
 
 
@@ -28,7 +41,7 @@ def _schema(name: str, model: type[Case]) -> dict[str, Any]:
     schema = _plain(whole, whole.pop("$defs", {}))
     properties = {k: v for k, v in schema["properties"].items() if k not in model.path_parameters}
     for key, entry in properties.items():
-        if scope := _scope(key, model, schema["properties"]):
+        if scope := _scope(key, model, schema["properties"]) or _unbarred(key, GUIDES[name]):
             entry["x-only-for"] = scope
         entry.pop("title", None)
         if any(getattr(rule, "allow_inf_nan", False) for rule in model.model_fields[key].metadata):
@@ -59,6 +72,12 @@ def _scope(key: str, model: type[Case], properties: dict[str, Any]) -> dict[str,
     names = [name.strip() for label in labels for name in label.split(",")]
     choosers = (k for k, entry in properties.items() if k != key and set(names) <= set(entry.get("enum", ())))
     return next(({chooser: names} for chooser in choosers), {})
+
+
+def _unbarred(key: str, guide: Guide) -> dict[str, list[str]]:
+    if guide.chooser is None or key not in guide.not_for:
+        return {}
+    return {guide.chooser: [choice for choice in guide.choices if choice not in guide.not_for[key]]}
 
 
 def _plain(node: Any, definitions: dict[str, Any]) -> Any:

@@ -5,6 +5,7 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from ductref.problems.guides import Group
 from ductref.results.result import Numbers
 from ductref.service.records import Kind, State
 
@@ -70,8 +71,26 @@ class FieldsOptions(Options):
     format: Literal["csv", "vtu", "zarr"] = Field("csv", description="csv: a row a node; zarr is zipped.")
 
 
+class SketchOptions(Options):
+    format: Literal["png", "svg", "pdf", "json"] = Field("png", description="json: with the walls' names.")
+
+
+class ChartOptions(Options):
+    quantity: list[str] = Field([], max_length=12, description="A panel for each; repeatable.")
+    x: str | None = Field(None, description="The swept parameter along the axis, or station or mode.")
+    by: str | None = Field(None, description="Another, with a line for each of its values.")
+    format: Literal["png", "svg", "pdf"] = "png"
+
+
 class Error(BaseModel):
     error: str = Field(description="One line that names the cause.")
+
+
+class Example(BaseModel):
+    about: str
+    case: dict[str, Any]
+    chooser: str | None = Field(description="The parameter that decides which others a case needs.")
+    choices: dict[str, dict[str, Any]] = Field(description="Values of those others, for each choice.")
 
 
 class Problem(BaseModel):
@@ -81,6 +100,13 @@ class Problem(BaseModel):
         description="What a result can hold, with its definition. NAME is a wall's."
     )
     engines: dict[str, str]
+    groups: list[Group] = Field(description="The parameters, as a form shows them.")
+    example: Example
+
+
+class Sketch(BaseModel):
+    walls: list[str] = Field(description="The names of a cross-section's walls, and then all.")
+    png: str = Field(description="In Base64.")
 
 
 class Job(BaseModel):

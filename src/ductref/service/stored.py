@@ -1,8 +1,10 @@
 """Reading the store for clients. An id that a client gets is that of the stored result itself."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from typing import Any
 
+from ductref.inputs.dotted import settings_of
 from ductref.problems.jobs import Job
 from ductref.results.result import Result
 from ductref.service.formats import Entry, entry
@@ -33,6 +35,18 @@ def job_entries(
             yield earlier
         else:
             yield _unsolved(job, job.id, store.failure(job.id))
+
+
+def swept_values(
+    store: Store, jobs: Iterable[Job], swept: Sequence[str], solved_under: Callable[[Job], Iterable[str]]
+) -> dict[str, dict[str, Any]]:
+    """By each job's own id, unless only an earlier one is solved."""
+    catalogue, found = store.catalogue(), {}
+    for job in jobs:
+        solved = (each for each in (job.id, *solved_under(job)) if store.serving(each, catalogue))
+        settings = settings_of(job.case.to_dict())
+        found[next(solved, job.id)] = {name: settings.get(name) for name in swept}
+    return found
 
 
 def _earlier(store: Store, job: Job, case_id: str, catalogue: Catalogue) -> Entry | None:

@@ -8,7 +8,7 @@ import shutil
 import sys
 import uuid
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -39,14 +39,14 @@ def load(store: Store, *, all_cases: bool = False) -> Summary:
 
 
 def of_cases(store: Store, case_ids: Iterable[str]) -> Summary:
-    """Of these cases alone, by the parameters in which they differ."""
-    catalogue = store.catalogue()
+    """Of these cases alone, by the parameters in which they differ, or by those that each id maps to."""
+    catalogue, swept = store.catalogue(), case_ids if isinstance(case_ids, Mapping) else {}
 
     def line(case_id: str) -> Line:
         if found := store.serving(case_id, catalogue):
-            return Line(found[0], "converged" if found[1] else "unconverged", None, None)
+            return Line(found[0], "converged" if found[1] else "unconverged", swept.get(case_id), None)
         failure = store.failure(case_id)
-        return Line(case_id, "failed" if failure else "pending", None, failure)
+        return Line(case_id, "failed" if failure else "pending", swept.get(case_id), failure)
 
     return _build(store, map(line, dict.fromkeys(case_ids)))
 

@@ -18,8 +18,11 @@ export async function request(address, options = {}) {
 export const get = async (address) => (await request(address)).json();
 export const post = async (address, body) => (await request(address, { method: "POST", body })).json();
 
+// A list repeats its option.
 export function query(entries) {
-  const given = Object.entries(entries).filter(([, value]) => value !== "");
+  const given = Object.entries(entries)
+    .flatMap(([name, values]) => [values].flat().map((value) => [name, value]))
+    .filter(([, value]) => value !== "");
   return given.length ? `?${new URLSearchParams(given)}` : "";
 }
 

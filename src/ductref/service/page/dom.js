@@ -1,5 +1,7 @@
 // Elements are built from nodes and text, never from markup, so that users' text stays text.
 
+const ROWS_A_PAGE = 20;
+
 export const byId = (id) => document.getElementById(id);
 
 export function el(tag, properties = {}, ...children) {
@@ -16,11 +18,51 @@ export function fill(element, ...children) {
 export const hint = (text) => el("p", { className: "hint" }, text);
 export const marked = (word, text = word) => el("span", { className: word }, text);
 
-export function table(columns, rows) {
+// A table too wide for its place continues below itself, with its first `keys` columns again.
+export function table(columns, rows, keys = 1) {
+  const [ruler, parts] = [el("div"), el("div", { className: "scroll" })];
+  const all = [...columns.keys()];
+  const part = (places) => tableOf(places.map((k) => columns[k]), rows.map((row) => places.map((k) => copy(row[k]))));
+  parts.append(part(all));
+  new ResizeObserver(() => {
+    if (parts.children.length > 1) parts.replaceChildren(part(all));
+    if (parts.scrollWidth <= parts.clientWidth) return;
+    const widths = [...parts.querySelectorAll("thead th")].map((cell) => cell.offsetWidth + 1);
+    parts.replaceChildren(...runs(widths, keys, parts.clientWidth).map(part));
+  }).observe(ruler);
+  return el("div", {}, ruler, parts);
+}
+
+const copy = (content) => (content instanceof Node ? Object.assign(content.cloneNode(true), { onclick: content.onclick }) : content);
+
+function tableOf(columns, rows) {
   const cell = (content) => (content?.tagName === "TH" ? content : el("td", {}, content));
   const head = el("thead", {}, el("tr", {}, columns.map((name) => el("th", { scope: "col" }, name))));
-  const body = el("tbody", {}, rows.map((row) => el("tr", {}, row.map(cell))));
-  return el("div", { className: "scroll" }, el("table", {}, head, body));
+  return el("table", {}, head, el("tbody", {}, rows.map((row) => el("tr", {}, row.map(cell)))));
+}
+
+// The columns of each part.
+function runs(widths, keys, room) {
+  const width = (places) => places.reduce((sum, k) => sum + widths[k], 0);
+  const all = [...widths.keys()];
+  const repeated = width(all.slice(0, keys)) < room / 2 ? all.slice(0, keys) : [0];
+  const found = [];
+  for (const k of all.slice(repeated.length)) {
+    if (!found.length || width([...found.at(-1), k]) > room) found.push([...repeated]);
+    found.at(-1).push(k);
+  }
+  return found;
+}
+
+// The table of a long list, a page at a time.
+export function pagedTable(columns, items, cells, keys) {
+  const frame = el("div");
+  const show = (offset) => {
+    const rows = items.slice(offset, offset + ROWS_A_PAGE).map(cells);
+    fill(frame, table(columns, rows, keys), pager(offset, ROWS_A_PAGE, items.length, show));
+  };
+  show(0);
+  return frame;
 }
 
 // Buttons that call `go` with the offset of the page before or after.

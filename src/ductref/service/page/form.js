@@ -1,96 +1,106 @@
-// The form for one problem, made from its JSON Schema. The service does all the checking.
+// The form for one problem, made from its JSON Schema and its groups. The service does all the checking.
 
 import { el, hint } from "./dom.js";
+import { branches, main, parseAll, pattern, shown } from "./values.js";
+import { wallsEditor } from "./walls.js";
 
 const BOUNDS = { minimum: "≥", exclusiveMinimum: ">", maximum: "≤", exclusiveMaximum: "<" };
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?$/i;
 
-const branches = (schema) => schema.anyOf ?? [schema];
-const main = (schema) => branches(schema).find((branch) => branch.type !== "null");
 const short = (number) => (/0000/.test(number) ? number.toExponential().replace("+", "") : number);
-const input = (form, name) => form.querySelector(`#parameter-${name}`);
-const parameters = (schema) => Object.entries(schema.properties).filter(([name]) => name !== "problem");
 
-export const shown = (value) => (Array.isArray(value) ? JSON.stringify(value).replaceAll(",", ", ") : `${value}`);
+// `engine` gives the engine that is chosen.
+export function caseForm({ schema, groups, example }, engine) {
+  const fields = new Map(groups.flatMap((group) => group.parameters).map((name) => [name, field(name, schema)]));
+  const sections = groups.map((group) => section(group, group.parameters.map((name) => fields.get(name))));
+  const chooser = fields.get(example.chooser)?.box;
+  let choice;
 
-export function fields(schema) {
-  return parameters(schema).map(([name, entry]) => {
-    const required = schema.required.includes(name);
-    const box = Object.assign(control(entry), { id: `parameter-${name}`, required });
-    const about = [entry.description, range(entry)].filter(Boolean).join("; ");
-    const label = el("label", { htmlFor: box.id, className: required ? "required" : "" }, name);
-    return el("div", { className: "field" }, label, box, about && hint(about));
-  });
+  // Hides the fields that the chosen shape, engine or the like does not read.
+  function showRelevant() {
+    const isChosen = ([name, choices]) =>
+      choices.includes(name === "engine" ? engine() : fields.get(name).box.value || schema.properties[name].default);
+    for (const [name, { element }] of fields) {
+      element.hidden = !Object.entries(schema.properties[name]["x-only-for"] ?? {}).every(isChosen);
+    }
+    sections.forEach((each) => each.update());
+  }
+
+  // The example follows a change of shape or wick, and leaves alone what the user has typed.
+  function followChoice() {
+    const [before, after] = [choice, (choice = chooser.value)].map((each) => Object.entries(example.choices[each] ?? {}));
+    for (const [name, value] of before) if (fields.get(name).box.value === shown(value)) fields.get(name).write();
+    for (const [name, value] of after) if (!fields.get(name).box.value) fields.get(name).write(value);
+    sections.forEach((each) => each.holds(after.map(([name]) => fields.get(name))) && each.unfold());
+  }
+
+  // The case or campaign that the form holds. An empty or hidden field is left out.
+  function read() {
+    const given = { problem: schema.title };
+    for (const [key, values] of [...fields.values()].flatMap((each) => (each.element.hidden ? [] : each.read()))) {
+      if (values.length === 1) given[key] = values[0];
+      if (values.length > 1) given.sweep = { ...given.sweep, [key]: values };
+    }
+    return given;
+  }
+
+  function write(given) {
+    for (const [name, each] of fields) each.write(given[name]);
+    choice = chooser?.value;
+    showRelevant();
+    sections.forEach((each) => each.unfold());
+  }
+
+  chooser?.addEventListener("input", followChoice);
+  return { elements: sections.map((each) => each.element), showRelevant, read, write };
+}
+
+function section(group, fields) {
+  const count = el("span", { className: "hint" });
+  const body = [group.hint && hint(group.hint), ...fields.map((each) => each.element)];
+  const element = group.folded
+    ? el("details", {}, el("summary", {}, group.title, count), body)
+    : el("fieldset", {}, el("legend", {}, group.title), body);
+  const isSet = ({ element }) => !element.hidden && [...element.querySelectorAll("input, .field > select")].some((box) => box.value);
+  return {
+    element,
+    holds: (others) => others.some((each) => fields.includes(each)),
+    unfold: () => (element.open = fields.some(isSet)),
+    update() {
+      element.hidden = fields.every((each) => each.element.hidden);
+      count.textContent = fields.some(isSet) ? ` ${fields.filter(isSet).length} set` : "";
+    },
+  };
+}
+
+function field(name, schema) {
+  const entry = schema.properties[name];
+  if (main(entry).type === "object") return wallsEditor(name, main(entry).additionalProperties.properties);
+  const required = schema.required.includes(name);
+  const box = Object.assign(control(entry), { id: `parameter-${name}`, required });
+  const about = [entry.description, range(entry)].filter(Boolean).join("; ");
+  const label = el("label", { htmlFor: box.id, className: required ? "required" : "" }, name);
+  return {
+    box,
+    element: el("div", { className: "field" }, label, box, about && hint(about)),
+    read: () => [[name, parseAll(name, box.value, entry)]],
+    write: (value) => (box.value = value === undefined || value === entry.default ? "" : shown(value)),
+  };
 }
 
 function control(entry) {
   const choices = main(entry).enum;
   const fallback = entry.default ?? "";
-  if (!choices) return el("input", { placeholder: shown(fallback) || example(main(entry)), spellcheck: false });
+  if (!choices) return el("input", { placeholder: shown(fallback) || pattern(main(entry)), spellcheck: false });
   const blank = el("option", { value: "" }, fallback && `${fallback} (default)`);
   return el("select", {}, blank, choices.map((choice) => el("option", {}, `${choice}`)));
 }
 
-function example({ type, items }) {
-  if (type !== "array") return "";
-  if (items?.items) return "[[[x, y], …], …]";
-  return items?.type === "array" ? "[[x, y], …]" : "a list: a, b, …";
-}
-
 function range(entry) {
   const schema = main(entry);
-  if (schema.minimum > 0 && schema.minimum < 1e-20) return "> 0"; // such bounds only guard the arithmetic
+  if (schema.minimum > 0 && schema.minimum <= 1e-12) return "> 0"; // such bounds only guard the arithmetic
+  if (schema.minimum <= -1e9) return "";
   if ("minimum" in schema && "maximum" in schema) return `${short(schema.minimum)} to ${short(schema.maximum)}`;
   const limits = Object.entries(BOUNDS).filter(([key]) => key in schema);
   const text = limits.map(([key, sign]) => `${sign} ${short(schema[key])}`);
   return [...text, ...(branches(entry).some((branch) => branch.const === "inf") ? ["or inf"] : [])].join(", ");
-}
-
-// Hides the fields that the chosen shape, engine or the like does not read.
-export function showRelevant(schema, form) {
-  for (const [name, entry] of parameters(schema)) {
-    const isChosen = ([chooser, choices]) => {
-      const chosen = chooser === "engine" ? form.querySelector("#engine").value : input(form, chooser).value;
-      return choices.includes(chosen || schema.properties[chooser]?.default);
-    };
-    input(form, name).parentElement.hidden = !Object.entries(entry["x-only-for"] ?? {}).every(isChosen);
-  }
-}
-
-// The case or campaign that the form holds. An empty or hidden field is left out.
-export function readCase(problem, schema, form) {
-  const given = { problem };
-  for (const [name, entry] of parameters(schema)) {
-    if (input(form, name).parentElement.hidden) continue;
-    const texts = input(form, name).value.split(";").map((text) => text.trim());
-    const values = texts.filter(Boolean).map((text) => parse(name, text, main(entry)));
-    if (values.length === 1) given[name] = values[0];
-    if (values.length > 1) given.sweep = { ...given.sweep, [name]: values };
-  }
-  return given;
-}
-
-// What is not understood is sent as text, for the service to name.
-function parse(name, text, schema) {
-  if (schema.type === "string") return text;
-  if (schema.type !== "array") {
-    const number = NUMBER.test(text) ? Number(text.replace(/d/i, "e")) : NaN;
-    return Number.isFinite(number) ? number : text;
-  }
-  if (schema.items?.type !== "array") {
-    const items = text.replace(/^\[|\]$/g, "").split(/[\s,]+/).filter(Boolean);
-    return items.map((item) => parse(name, item.replace(/^["']|["']$/g, ""), schema.items ?? {}));
-  }
-  try {
-    return JSON.parse(text);
-  } catch {
-    throw new Error(`${name} must be written as ${example(schema)}`);
-  }
-}
-
-export function writeCase(given, schema, form) {
-  for (const [name, entry] of parameters(schema)) {
-    const text = given[name] === undefined || given[name] === entry.default ? "" : shown(given[name]);
-    input(form, name).value = text;
-  }
 }

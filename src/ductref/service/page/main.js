@@ -2,8 +2,9 @@
 
 import { get, post, query, setToken, withToken } from "./api.js";
 import { byId, el, fill, hint, pager } from "./dom.js";
-import { fields, readCase, showRelevant, writeCase } from "./form.js";
+import { caseForm } from "./form.js";
 import { isFinished, jobsTable, jobView } from "./jobs.js";
+import { chartView, sketcher } from "./pictures.js";
 import { resultsTable, resultView } from "./result.js";
 import { verdictsView } from "./verdicts.js";
 
@@ -12,25 +13,44 @@ const JOBS_A_PAGE = 10;
 const LIST_INTERVAL_MS = 3000;
 
 let problems;
+let fields; // of the problem that is chosen
 let jobsOffset = 0;
 let view = 0; // counts changes of view, so that a late answer for an earlier one is dropped
 
 const form = byId("case");
 const problem = () => byId("problem").value;
-const given = () => readCase(problem(), problems[problem()].schema, form);
+const given = () => fields.read();
+const resketch = sketcher(given);
 const complaint = (error) => el("p", { className: "error", role: "alert" }, error.message);
 
 function showForm() {
-  const { summary, schema, engines } = problems[problem()];
+  const { summary, engines } = problems[problem()];
   const choices = Object.entries(engines).map(([value, text]) => el("option", { value }, `${value}: ${text}`));
+  fields = caseForm(problems[problem()], () => byId("engine").value);
   fill(byId("summary"), summary);
-  fill(byId("parameters"), fields(schema));
+  fill(byId("parameters"), fields.elements);
   fill(byId("engine"), el("option", { value: "" }, "default"), choices);
+  byId("sketch-image").hidden = true;
+  showExample();
+}
+
+function showCase(values, engine = "") {
+  byId("engine").value = engine;
+  fields.write(values);
+  byId("fields").scrollTop = 0;
   formChanged();
 }
 
+function showExample() {
+  const { example } = problems[problem()];
+  showCase(example.case);
+  fill(byId("about"), `A worked example. ${example.about} Press Solve, or change it first.`);
+}
+
 function formChanged() {
-  showRelevant(problems[problem()].schema, form);
+  fields.showRelevant();
+  fill(byId("about"));
+  resketch();
   let count = 1;
   try {
     count = Object.values(given().sweep ?? {}).reduce((product, values) => product * values.length, 1);
@@ -44,9 +64,7 @@ function formChanged() {
 function copyToForm(entry) {
   byId("problem").value = entry.case.problem;
   showForm();
-  writeCase(entry.case, problems[problem()].schema, form);
-  byId("engine").value = entry.engine;
-  formChanged();
+  showCase(entry.case, entry.engine);
 }
 
 async function submit(button, send) {
@@ -54,9 +72,6 @@ async function submit(button, send) {
   byId("error").textContent = "";
   try {
     location.hash = (await send(JSON.stringify(given()), byId("engine").value)).id;
-    const column = byId("job").parentElement;
-    const { top } = column.getBoundingClientRect();
-    if (top < 0 || top > innerHeight / 2) column.scrollIntoView();
   } catch (error) {
     byId("error").textContent = error.message;
   }
@@ -69,7 +84,9 @@ function sendComparison(text, engine) {
   const body = new FormData();
   body.append("case", text);
   body.append("table", file);
-  return post(`compare${query({ engine, rtol: byId("rtol").value.trim() })}`, body);
+  const lines = (id) => byId(id).value.split("\n").map((line) => line.trim());
+  const options = { engine, rtol: byId("rtol").value.trim(), select: lines("select"), column: lines("column") };
+  return post(`compare${query(options)}`, body);
 }
 
 function showResult(entry) {
@@ -88,21 +105,24 @@ function casesIn(frame, address, swept) {
     const { results, total } = await get(address + query({ offset, limit: CASES_A_PAGE }));
     const more = pager(offset, CASES_A_PAGE, total, load);
     fill(frame, total ? resultsTable(results, swept, offset, open) : hint("Nothing is stored yet."), more);
+    return results;
   };
 }
 
 async function followJob(id, current) {
   const address = `jobs/${encodeURIComponent(id)}`;
-  const [head, cases] = [el("div"), el("div")];
+  const [head, chart, cases] = [el("div"), el("div", { id: "chart" }), el("div")];
   let job = await get(address);
   const loadCases = casesIn(cases, `${address}/results`, job.swept);
-  if (current()) fill(byId("job"), head, cases);
+  if (current()) fill(byId("job"), head, chart, cases);
   for (let last; current(); job = await get(`${address}?wait=1`)) {
     if (last === (last = JSON.stringify(job))) continue;
     fill(head, jobView(job, () => post(`${address}/cancel`).catch((error) => head.append(complaint(error)))));
     listJobs();
-    if (job.kind === "campaign") await loadCases();
-    if (isFinished(job)) break;
+    const entries = job.kind === "campaign" && (await loadCases());
+    if (!isFinished(job)) continue;
+    if (entries && job.done && job.state !== "failed" && current()) fill(chart, chartView(job, entries));
+    break;
   }
   if (job.kind === "comparison" && job.state === "done") fill(cases, verdictsView(await get(`${address}/verdicts`)));
   if (job.kind === "case" && job.state === "done") {
@@ -118,7 +138,8 @@ async function showView() {
   const current = () => mine === view;
   fill(byId("job"));
   fill(byId("result"));
-  byId("welcome").hidden = Boolean(name);
+  scrollTo(0, 0);
+  if (name && byId("sketch").getBoundingClientRect().top > innerHeight / 2) byId("sketch").scrollIntoView();
   try {
     if (name === "store") {
       const cases = el("div");
@@ -161,6 +182,8 @@ async function start() {
 }
 
 byId("problem").onchange = showForm;
+byId("example").onclick = showExample;
+byId("empty").onclick = () => showCase({});
 byId("parameters").oninput = formChanged;
 byId("engine").onchange = formChanged;
 byId("kind").onchange = () => listJobs(0);

@@ -1,17 +1,11 @@
 // One result in full, and many as a table.
 
-import { download, request } from "./api.js";
-import { el, hint, marked, table } from "./dom.js";
-import { shown } from "./form.js";
+import { download } from "./api.js";
+import { el, hint, marked, pagedTable, table } from "./dom.js";
+import { picture } from "./pictures.js";
+import { brief, flattened, shown } from "./values.js";
 
-const MOST_CHARACTERS = 40;
-
-export function brief(value) {
-  const text = shown(value);
-  return text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
-}
-
-const listed = (entries) => Object.entries(entries).map(([name, value]) => `${name}\u00a0=\u00a0${brief(value)}`);
+const listed = (entries) => Object.entries(flattened(entries)).map(([name, value]) => `${name}\u00a0=\u00a0${brief(value)}`);
 
 export function resultView(entry, problem, edit) {
   const heading = el(
@@ -33,9 +27,9 @@ export function resultView(entry, problem, edit) {
     heading,
     about,
     ...entry.notes.map((note) => el("p", { className: "note" }, note)),
-    table(["quantity", "value", "uncertainty", "definition"], valueRows(entry, problem)),
+    ...valueTables(Object.entries(entry.quantities), problem),
     links,
-    picture(entry),
+    picture(`results/${entry.id}/picture`, `The solution of this ${entry.case.problem} case`),
   ];
 }
 
@@ -44,34 +38,39 @@ function status(entry) {
   return entry.converged ? marked("done", "converged") : marked("unconverged", "tolerance not reached");
 }
 
-function valueRows(entry, problem) {
-  return Object.entries(entry.quantities).flatMap(([name, quantity]) =>
-    quantity.printed.map(([value, bar], index) => [
-      el("th", { scope: "row" }, Array.isArray(quantity.value) ? `${name} at ${entry.case.stations[index]}` : name),
-      value,
-      bar ? `± ${bar}` : value !== "undefined" && "none claimed",
-      marked("hint", [!index && problem?.quantities[name], !bar && quantity.reason].filter(Boolean).join(" — ")),
-    ]),
-  );
+const rowHeader = (text) => el("th", { scope: "row" }, text);
+const withBar = (printed) => printed.filter(Boolean).join(" ± ");
+
+// One table of the single values, and one of the lists for each thing that they go along.
+function valueTables(quantities, problem) {
+  const about = (name, { reason }) => [definition(name, problem?.quantities ?? {}), reason].filter(Boolean).join(" — ");
+  const single = ([name, quantity]) => {
+    const [[value, bar]] = quantity.printed;
+    return [rowHeader(name), value, bar ? `± ${bar}` : value !== "undefined" && "none claimed", marked("hint", about(name, quantity))];
+  };
+  return [...new Set(quantities.map(([, quantity]) => quantity.along))].flatMap((along) => {
+    const own = quantities.filter(([, quantity]) => quantity.along === along);
+    if (!along) return table(["quantity", "value", "uncertainty", "definition"], own.map(single));
+    const { at } = own[0][1];
+    const cells = (index) => [rowHeader(`${at[index]}`), ...own.map(([, { printed }]) => withBar(printed[index]))];
+    const key = own.map(([name, quantity]) => el("li", {}, el("code", {}, name), ` ${about(name, quantity)}`));
+    return [pagedTable([along, ...own.map(([name]) => name)], [...at.keys()], cells), el("ul", { className: "hint" }, key)];
+  });
 }
 
-function picture(entry) {
-  const frame = el("div", {}, hint("Drawing…"));
-  request(`results/${entry.id}/picture`)
-    .then((response) => response.blob())
-    .then((blob) => {
-      const src = URL.createObjectURL(blob);
-      frame.replaceChildren(el("img", { src, alt: `The solution of this ${entry.case.problem} case` }));
-    })
-    .catch((error) => frame.replaceChildren(hint(`No picture: ${error.message}`)));
-  return frame;
+// NAME, at the end of a defined name, stands for a wall's.
+function definition(name, definitions) {
+  const covers = (known) => known.endsWith("NAME") && name.startsWith(known.slice(0, -"NAME".length));
+  return definitions[name] ?? definitions[Object.keys(definitions).find(covers)];
 }
 
 // A row a case: the parameters that are swept or differ, then every quantity.
 export function resultsTable(entries, swept, offset, open) {
-  const names = (part) => [...new Set(entries.flatMap((entry) => Object.keys(entry[part] ?? {})))];
-  const differs = (name) => entries.some((entry) => shown(entry.case[name]) !== shown(entries[0].case[name]));
-  const parameters = names("case").filter((name) => swept.includes(name) || differs(name));
+  const names = (tables) => [...new Set(tables.flatMap(Object.keys))];
+  const cases = entries.map((entry) => flattened(entry.case));
+  const differs = (name) => cases.some((each) => shown(each[name]) !== shown(cases[0][name]));
+  const parameters = names(cases).filter((name) => swept.includes(name) || differs(name));
+  const quantities = names(entries.map((entry) => entry.quantities ?? {}));
   const opener = (entry, index) => el("button", { className: "quiet", onclick: () => open(entry) }, `${offset + index + 1}`);
   if (differs("problem")) {
     const summary = ({ problem, ...rest }) => [problem, marked("hint", listed(rest).join(", "))];
@@ -80,15 +79,15 @@ export function resultsTable(entries, swept, offset, open) {
   }
   const rows = entries.map((entry, index) => [
     opener(entry, index),
-    ...parameters.map((name) => brief(entry.case[name] ?? "")),
+    ...parameters.map((name) => brief(cases[index][name] ?? "")),
     status(entry),
-    ...names("quantities").map((name) => cell(entry.quantities?.[name])),
+    ...quantities.map((name) => cell(entry.quantities?.[name])),
   ]);
-  return table(["case", ...parameters, "state", ...names("quantities")], rows);
+  return table(["case", ...parameters, "state", ...quantities], rows, 1 + parameters.length);
 }
 
 function cell(quantity) {
   if (!quantity) return "";
   const { printed } = quantity;
-  return printed.length > 1 ? `${printed.length} values` : printed[0].filter(Boolean).join(" ± ");
+  return printed.length > 1 ? `${printed.length} values` : withBar(printed[0]);
 }

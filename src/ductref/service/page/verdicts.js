@@ -1,9 +1,8 @@
 // A comparison's findings, and its rows with those that differ first.
 
-import { el, fill, marked, pager, table } from "./dom.js";
-import { brief } from "./result.js";
+import { el, marked, pagedTable } from "./dom.js";
+import { brief, flattened } from "./values.js";
 
-const ROWS_A_PAGE = 20;
 const ORDER = ["failed", "differs", "undecided", "agrees"];
 
 // Ours to the place of the uncertainty's second digit.
@@ -18,10 +17,10 @@ function reference({ value, uncertainty }) {
 }
 
 export function verdictsView({ rows, findings, notes }) {
-  const settings = ({ case: { stations, tolerance, ...rest }, station, point }) => ({ ...rest, station, point });
-  const first = settings(rows[0]);
-  const names = [...new Set(rows.flatMap((row) => Object.keys(settings(row))))];
-  const varied = names.filter((name) => rows.some((row) => `${settings(row)[name]}` !== `${first[name]}`));
+  const settings = ({ case: { stations, tolerance, ...rest }, station, mode, point }) => ({ ...flattened(rest), station, mode, point });
+  const all = rows.map(settings);
+  const names = [...new Set(all.flatMap(Object.keys))];
+  const varied = names.filter((name) => all.some((own) => `${own[name] ?? ""}` !== `${all[0][name] ?? ""}`));
   const sorted = rows.toSorted((a, b) => ORDER.indexOf(a.verdict) - ORDER.indexOf(b.verdict));
   const cells = (row) => [
     `${row.row ?? ""}`,
@@ -33,12 +32,6 @@ export function verdictsView({ rows, findings, notes }) {
     el("span", {}, marked(row.verdict), row.reason && marked("hint", ` ${row.reason}`)),
   ];
   const columns = ["row", ...varied, "quantity", "yours", "reference", "deviation", "verdict"];
-  const frame = el("div");
-  const show = (offset) => {
-    const shown = sorted.slice(offset, offset + ROWS_A_PAGE);
-    fill(frame, table(columns, shown.map(cells)), pager(offset, ROWS_A_PAGE, rows.length, show));
-  };
-  show(0);
   const remarks = [...findings.map((finding) => finding.text), ...notes];
-  return [...remarks.map((text) => el("p", { className: "note" }, text)), frame];
+  return [...remarks.map((text) => el("p", { className: "note" }, text)), pagedTable(columns, sorted, cells)];
 }
