@@ -67,8 +67,9 @@ def _assemble(raw: RawMesh, wanted: Collection[str]) -> PlaneMesh:
     )
     walls = _walls(edges, groups, wanted)
     if raw.former is not None and (lacking := [name for name in wanted if name not in walls]):
-        once = _walls(edges, former, ())  # whose names kept an Abaqus file's quotes
-        aliases = {name: edges[once[name.strip('"')]] for name in lacking if name.strip('"') in once}
+        bare = {name: name.strip('"') for name in lacking}  # an Abaqus set's name once kept its quotes
+        once = _walls(edges, former, bare.values())
+        aliases = {name: edges[once[bare[name]]] for name in lacking if bare[name] in once}
         walls = _walls(edges, groups | aliases, wanted)
     corners, cells = renumber(triangles)
     return PlaneMesh(
