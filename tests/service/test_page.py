@@ -159,7 +159,7 @@ def test_walls_are_edited_swept_charted_and_copied_back(page, http, tmp_path):
     expect(page.locator("#chart img")).to_be_visible()
     expect(page.locator("#job table").first.locator("th").nth(1)).to_have_text("walls.inner.flux")
     page.locator("#job").get_by_role("button", name="2", exact=True).last.click()
-    expect(page.locator("#result")).to_contain_text("wall_nu_inner with walls: that flux over")
+    expect(page.locator("#result")).to_contain_text("wall_nu_inner: with walls: that flux over")
     lists = page.locator("#result table", has_text="wall_flux_inner")
     column = lists.locator("thead th").all_inner_texts().index("wall_flux_inner")
     cells = lists.locator("tbody tr").last.locator("th, td").all_inner_texts()
@@ -178,7 +178,7 @@ def test_modes_have_a_table_of_their_own(page, http, tmp_path):
     page.get_by_role("button", name="Solve").click()
     rate = float(row(page, "2").locator("td").first.inner_text().split()[0])
     assert rate == pytest.approx(2 * 6.6790314**2, rel=1e-4)  # Graetz's second eigenvalue
-    expect(row(page, "0.01")).to_be_visible()
+    expect(row(page, "0.01").first).to_be_visible()
     fits(page, tmp_path, "modes")
 
 
@@ -210,7 +210,7 @@ def test_a_campaign_is_run_cancelled_browsed_and_saved(page, http, busy):
     expect(page.locator("#job .heading")).to_contain_text("2 solved")
     page.goto(str(http.base_url))
     page.locator("#jobs tr", has_text="done").get_by_role("link").click()
-    page.locator("#job").get_by_role("button", name="2", exact=True).click()
+    page.locator("#job").get_by_role("button", name="2", exact=True).first.click()
     value, bar = row(page, "fRe").locator("td").all_inner_texts()[:2]
     assert abs(float(value) - 14.22708) <= float(bar[2:]) + 1e-5  # Shah and London (1978), the square
     with page.expect_download() as saved:

@@ -32,9 +32,10 @@ export function sketcher(read) {
       if (body !== drawn) {
         const { walls, png } = await post("sketch?format=json", body);
         drawn = body;
-        Object.assign(image, { src: `data:image/png;base64,${png}`, hidden: false });
+        image.src = `data:image/png;base64,${png}`;
         byId("wall-names").replaceChildren(...walls.map((value) => el("option", { value })));
       }
+      image.hidden = false;
       card.classList.remove("stale");
       text = firsts.length ? "The first case of the campaign." : "";
     } catch (error) {

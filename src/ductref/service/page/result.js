@@ -53,7 +53,7 @@ function valueTables(quantities, problem) {
     if (!along) return table(["quantity", "value", "uncertainty", "definition"], own.map(single));
     const { at } = own[0][1];
     const cells = (index) => [rowHeader(`${at[index]}`), ...own.map(([, { printed }]) => withBar(printed[index]))];
-    const key = own.map(([name, quantity]) => el("li", {}, el("code", {}, name), ` ${about(name, quantity)}`));
+    const key = own.map(([name, quantity]) => el("li", {}, el("code", {}, name), `: ${about(name, quantity)}`));
     return [pagedTable([along, ...own.map(([name]) => name)], [...at.keys()], cells), el("ul", { className: "hint" }, key)];
   });
 }
@@ -64,13 +64,14 @@ function definition(name, definitions) {
   return definitions[name] ?? definitions[Object.keys(definitions).find(covers)];
 }
 
-// A row a case: the parameters that are swept or differ, then every quantity.
+// A row a case: the parameters that are swept or differ, then every quantity that has one value.
 export function resultsTable(entries, swept, offset, open) {
   const names = (tables) => [...new Set(tables.flatMap(Object.keys))];
   const cases = entries.map((entry) => flattened(entry.case));
   const differs = (name) => cases.some((each) => shown(each[name]) !== shown(cases[0][name]));
   const parameters = names(cases).filter((name) => swept.includes(name) || differs(name));
-  const quantities = names(entries.map((entry) => entry.quantities ?? {}));
+  const all = names(entries.map((entry) => entry.quantities ?? {}));
+  const quantities = all.filter((name) => !entries.some((entry) => entry.quantities?.[name]?.printed.length > 1));
   const opener = (entry, index) => el("button", { className: "quiet", onclick: () => open(entry) }, `${offset + index + 1}`);
   if (differs("problem")) {
     const summary = ({ problem, ...rest }) => [problem, marked("hint", listed(rest).join(", "))];
@@ -81,13 +82,8 @@ export function resultsTable(entries, swept, offset, open) {
     opener(entry, index),
     ...parameters.map((name) => brief(cases[index][name] ?? "")),
     status(entry),
-    ...quantities.map((name) => cell(entry.quantities?.[name])),
+    ...quantities.map((name) => withBar(entry.quantities?.[name]?.printed[0] ?? [])),
   ]);
-  return table(["case", ...parameters, "state", ...quantities], rows, 1 + parameters.length);
-}
-
-function cell(quantity) {
-  if (!quantity) return "";
-  const { printed } = quantity;
-  return printed.length > 1 ? `${printed.length} values` : withBar(printed[0]);
+  const more = quantities.length < all.length && hint("Open a case by its number, for its values by station or mode.");
+  return el("div", {}, table(["case", ...parameters, "state", ...quantities], rows, 1 + parameters.length), more);
 }
