@@ -50,12 +50,16 @@ class _Grading:
         return min(0.5, 2 * thinnest, 0.1 + 0.8 * self.case.flow_index)
 
     def at_ends(self, ends: list[float], width: float) -> tuple[Focus, ...]:
-        """Where walls of two entries meet, the temperature goes as r ln r, or takes a smoothed step."""
+        """Where walls of two entries meet, the temperature goes as r ln r, or takes a smoothed step.
+
+        In any corner the velocity goes as r² ln r, which only a tight `field_tolerance` feels.
+        """
         case = self.case
         pairs = [pair for pair in case.touching if len({case.entry_of(w) for w in pair} - {None}) == 2]
-        if self.high_order or not pairs:
+        sharp = case.touching and (case.field_tolerance or 1.0) < 1e-4
+        if self.high_order or not (pairs or sharp):
             return ()
-        scale = width * min(self.layer, *(2 * demands.step_width(case, *pair) for pair in pairs))
+        scale = width * min([self.layer, *(2 * demands.step_width(case, *pair) for pair in pairs)])
         return tuple(Focus(end, scale, 2, 0.6) for end in ends)
 
     def walled(self, low: float, high: float, walls: tuple[bool, bool], width: float) -> Axis:
