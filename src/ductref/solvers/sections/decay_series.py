@@ -92,7 +92,7 @@ class DecaySeries:
 def _residuals(space: Space, modes: Modes, parts: Array) -> Array:
     """Of each term: those of its modes, by their parts."""
     sizes = np.zeros(len(modes.rates))
-    for k in np.flatnonzero(parts.any(axis=0)):
+    for k in np.flatnonzero(parts.any(axis=0)).tolist():
         sizes[k] = space.residual(modes, k)[2]
     return np.abs(parts) @ sizes / np.maximum(np.linalg.norm(parts, axis=1), 1e-300)
 

@@ -13,7 +13,7 @@ from scipy.special import exprel
 
 from ductref.problems.duct import Duct
 from ductref.problems.walls import Points, Wall, values_at
-from ductref.results.fields import Array
+from ductref.results.fields import Array, Indices
 from ductref.solvers.accuracy.uncertainty import Estimate, propagate
 from ductref.solvers.sections.conduction import Conduction, Held
 from ductref.solvers.sections.graetz import changing
@@ -52,7 +52,7 @@ class _Drives:
     carried: Array  # the capacity times each, over its total
     shift: float
 
-    def at(self, z: Array) -> tuple[Array, Array, Array, Array]:
+    def at(self, z: Array) -> tuple[Indices, Array, Array, Array]:
         """The last knot before each z, the distance from it, and the courses' values and slopes there."""
         knot = np.maximum(np.searchsorted(self.knots, z) - 1, 0)
         slopes = np.diff(self.courses, axis=0, append=self.courses[-1:])
