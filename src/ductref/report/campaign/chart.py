@@ -176,7 +176,8 @@ def _scale(axes: Axes, table: pd.DataFrame) -> None:
     if value.min() >= 0 and high > 200 * low and (value == 0).mean() < 0.1:
         if table[QUANTITY].str.endswith("_limit").all() and table[QUANTITY].nunique() > 1:
             high = min(high, 100 * table.groupby(QUANTITY)[VALUE].max().min())  # far above, none can bind
-        axes.set(yscale="log", ylim=(low / 2, 2 * high))
+        axes.set_yscale("log", nonpositive="mask")
+        axes.set_ylim(low / 2, 2 * high)
     elif high - value.min() < 1e-6 * abs(high):  # not round-off, magnified
         axes.set_ylim(high - 0.01 * abs(high), high + 0.01 * abs(high))
     plain_log_ticks(axes)

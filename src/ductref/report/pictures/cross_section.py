@@ -160,5 +160,7 @@ def _paint(axes: Axes, fields: Fields, plan: Plan, panel: _Panel, image: Image, 
         axes.add_collection(LineCollection(lines, lw=thin, capstyle="round", **style))
     frame(axes, plan, margin=0.015)
     axes.spines[["top", "right"]].set_visible(False)
+    if not axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+        axes.set_ylabel("")  # or it would seem to belong to the colour bar beside it
     axes.set_title(panel.title, fontsize=11)
     contours.add_scale(axes, filled, width=width)
