@@ -36,12 +36,19 @@ class Side:
 class Plan:
     sides: Sequence[Side]
     metres: bool = False
+    window: Array | None = None  # the bounds of a detail, if only that is drawn
 
     @property
     def bounds(self) -> Array:
         """The lower left corner and the upper right."""
         points = np.vstack([side.points for side in self.sides])
-        return np.array([points.min(axis=0), points.max(axis=0)])
+        return np.array([points.min(axis=0), points.max(axis=0)]) if self.window is None else self.window
+
+    @property
+    def area(self) -> float:
+        """Of the fluid and the solid."""
+        rings = (ring @ np.array([1, 1j]) for ring in self.rings(solid=True))
+        return sum(float((z.conj() * np.roll(z, -1)).imag.sum()) / 2 for z in rings)
 
     def rings(self, *, solid: bool) -> Iterator[Array]:
         """Around the fluid, or around it and the `solid`. Holes run clockwise."""

@@ -75,6 +75,13 @@ def test_the_heated_wall_is_bright(more, panels):
     assert len(hot) == panels and ("Nu" in [axes.get_ylabel() for axes in figure.axes]) == bool(more)
 
 
+def test_a_narrow_gap_is_drawn_in_detail():
+    axes = (
+        ductref.solve(DUCT | {"shape": "annulus", "radius_ratio": 0.999, "quantities": "fRe"}).plot().axes[0]
+    )
+    assert "detail" in axes.get_title() and np.ptp(axes.get_xlim()) == pytest.approx(0.004, rel=0.1)
+
+
 def test_a_result_without_fields_is_sketched_with_its_charts():
     result = ductref.solve(DUCT | {"shape": "circle", "stations": [0.1, 0.01], "modes": 2}, "exact")
     section, nusselt, *others = result.but(fields=None).plot().axes

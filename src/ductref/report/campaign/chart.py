@@ -204,7 +204,8 @@ def _places(axes: Axes, column: pd.Series) -> pd.Series:
     codes, labels = pd.factorize(column, sort=column.dtype.kind == "f", use_na_sentinel=False)
     ticks = range(0, len(labels), 1 + len(labels) // 20)
     shown = [literal(words(labels[k]), 24) for k in ticks]
-    axes.set_xticks(ticks, shown, **({"rotation": 25, "ha": "right"} if len("".join(shown)) > 30 else {}))
+    slanted = len("".join(shown)) > 30
+    axes.set_xticks(ticks, shown, rotation=25 * slanted, ha="right" if slanted else "center")
     return pd.Series(codes, column.index)
 
 

@@ -20,7 +20,7 @@ _PROFILES = {
 
 def charts(result: Result) -> list[Callable[[Axes], None]]:
     """What draws each chart that the result has values for."""
-    listed = [name for name, quantity in result.quantities.items() if isinstance(quantity.value, list)]
+    listed = [k for k, q in result.quantities.items() if isinstance(q.value, list) and {*q.value} - {None}]
 
     def lines(named: dict[str, str], prefix: str, words: str) -> dict[str, str]:
         walls = {name: words + name.removeprefix(prefix) for name in listed if name.startswith(prefix)}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ from ductref.results.result import Result
 
 _MOST_ROWS = 3  # of one field: stations or modes
 _POINTS, _MOST_VALUES = 40_000, 3_000_000  # sampled inside the section
+_LEAST_SHARE = 0.05  # of its frame that a section must fill, to be drawn whole
+_GAPS = 4  # across a detail
 _AREA, _WIDTH = 9.0, 13.0  # of a section and of the figure, in inches
 _BELOW_WALL = r"$(T - T_w)/(T_b - T_w)$"
 # Each field's title and colours. The heated wall is the hot place, and so is bright.
@@ -57,21 +60,24 @@ class _Panel(NamedTuple):
 
 def draw(result: Result, figure: Figure) -> None:
     plan, panels, along = _plan(result), list(_panels(result)), charts(result)
+    if result.fields:
+        plan = _legible(plan, result.fields)
     shape = proportion(plan)
     width = min(math.sqrt(_AREA * shape), 7.0, 4.2 * shape)
     count = max(len(panels), 1)
     rows = math.ceil(count / max(1, int(_WIDTH // (width + 1.3))))
     columns = math.ceil(count / rows)
     sizes = np.array([columns * (max(width, 1.2) + 1.5), rows * (width / shape + 0.85)])
+    top: Any = figure
+    bottom: Any = figure
     if along and rows == 1 and sizes[0] + 4.2 * len(along) <= _WIDTH + 1 and sizes[1] >= 2.8:
         figure.set_size_inches(sizes[0] + 4.2 * len(along), sizes[1])
-        top, bottom = figure.subfigures(1, 2, width_ratios=[sizes[0], 4.2 * len(along)])
+        top, bottom = figure.subfigures(1, 2, squeeze=False, width_ratios=[sizes[0], 4.2 * len(along)]).flat
     elif along:
         figure.set_size_inches(max(sizes[0], 3.4 * len(along)), sizes[1] + 3.1)
-        top, bottom = figure.subfigures(2, height_ratios=[sizes[1], 3.1])
+        top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[sizes[1], 3.1]).flat
     else:
         figure.set_size_inches(*sizes)
-        top = bottom = figure
     if panels and result.fields:
         for place, (panel, image) in enumerate(
             zip(panels, _images(result.fields, plan, panels), strict=True), 1
@@ -96,6 +102,15 @@ def _plan(result: Result) -> Plan:
         return plan_around(result.fields, metres="length" in result.case)
     assert plan
     return plan
+
+
+def _legible(plan: Plan, fields: Fields) -> Plan:
+    """Of a curved gap that would be a mere line, a detail around the fastest place."""
+    if plan.area > _LEAST_SHARE * np.prod(np.ptp(plan.bounds, axis=0)):
+        return plan
+    gap = 2 * plan.area / sum(np.hypot(*np.diff(side.points, axis=0).T).sum() for side in plan.sides)
+    fastest = fields.points[np.argmax(fields.values.get("velocity", 0))]
+    return replace(plan, window=fastest + _GAPS * gap / 2 * np.array([[-1], [1]]))
 
 
 def _moved(plan: Plan, result: Result) -> bool:
@@ -137,8 +152,7 @@ def _images(fields: Fields, plan: Plan, panels: list[_Panel]) -> list[Image]:
     """With more pixels where the section fills little of its frame, as a narrow gap does."""
     rows = {panel.name: [own.row for own in panels if own.name == panel.name] for panel in panels}
     (low, high), shape = plan.bounds, proportion(plan)
-    rings = [(ring - low) / (high - low) @ [1, 1j] for ring in plan.rings(solid=True)]
-    share = sum((z.conj() * np.roll(z, -1)).imag.sum() / 2 for z in rings)
+    share = plan.area / np.prod(high - low) if plan.window is None else 1 / _GAPS
     depth = sum(len(np.atleast_2d(values)) for values in fields.values.values())
     pixels = min(_POINTS, _MOST_VALUES / depth) / max(share, 0.15)
     counts = (round(math.sqrt(pixels * shape)), round(math.sqrt(pixels / shape)))
@@ -148,7 +162,7 @@ def _images(fields: Fields, plan: Plan, panels: list[_Panel]) -> list[Image]:
 
 
 def _paint(axes: Axes, fields: Fields, plan: Plan, panel: _Panel, image: Image, width: float) -> None:
-    nodal = np.atleast_2d(fields.values[panel.name])[panel.row]
+    nodal = np.atleast_2d(fields.values[panel.name])[panel.row] if plan.window is None else []
     levels = contours.bands(np.append(nodal, image.values), panel.colours)
     filled = contours.paint(axes, contours.continued(image), levels, panel.colours)
     if panel.name == "velocity" and any(side.dry for side in plan.sides):
@@ -162,5 +176,5 @@ def _paint(axes: Axes, fields: Fields, plan: Plan, panel: _Panel, image: Image, 
     axes.spines[["top", "right"]].set_visible(False)
     if not axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
         axes.set_ylabel("")  # or it would seem to belong to the colour bar beside it
-    axes.set_title(panel.title, fontsize=11)
+    axes.set_title(panel.title + ", detail" * (plan.window is not None), fontsize=11)
     contours.add_scale(axes, filled, width=width)
