@@ -38,7 +38,8 @@ def solve(case: Tube) -> Solution:
 
     def solve_level(multiplier: int) -> Level:
         nonlocal state
-        flow = entrance and develop(entrance, multiplier, state and state.equations.developing)
+        coarser = state.equations.developing if state else None
+        flow = develop(entrance, multiplier, coarser) if entrance else None
         equations = Equations(case, layout, multiplier, flow)
         if len(equations.volume) > _LARGE:
             gc.collect()  # FiPy's meshes refer to themselves, and the factors need their room

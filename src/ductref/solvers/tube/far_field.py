@@ -71,12 +71,12 @@ class Plan:
             before = np.where(x < 0, -x * self.unheated.upstream, 0.0)
             return before + np.maximum(x - case.heated_length, 0) * self.unheated.slowest
 
-    def untouched(self, case: Tube, x: Array) -> Array:
+    def untouched(self, case: Tube, x: Array) -> np.ndarray:
         """Where θ is still the inlet's."""
         return (x <= 0) & ((self.remoteness(case, x) > _UNFELT) | (not case.axial_conduction))
 
 
-def on(x: Array, change: float) -> Array:
+def on(x: Array, change: float) -> np.ndarray:
     return np.abs(x - change) <= 1e-12 * change
 
 

@@ -34,7 +34,7 @@ class Spectrum:
 def spectrum(case: Tube, section: Rings, biot: float, slope: float = 4.0) -> Spectrum:
     """With Θ⁴ linearised to `slope`. An insulated wall's uniform mode, which stays, does not count."""
     # A leak too small to move the other modes keeps K definite.
-    carried = case.axial_conduction * section.conductivity @ section.area
+    carried = case.axial_conduction * float(section.conductivity @ section.area)
     lengths, shapes = _eigen(case, section, biot or 1e-4 / max(1.0, carried), slope)
     tiny = 1e-15 * lengths[-1]
     slowest, second = 1 / np.maximum(lengths[::-1][0 if biot else 1 :][:2], tiny)

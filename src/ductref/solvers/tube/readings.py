@@ -88,7 +88,7 @@ def mean_nusselt(state: State, x: Array) -> Array:
     total = np.append(0, np.cumsum(parts))
     axis, multiplier = plan.family.axes[0], equations.grid.multiplier
     ends, stretch, summed = axis.break_nodes(multiplier), _stretch(equations, inside), np.zeros_like(x)
-    for block in np.unique(stretch):
+    for block in np.unique(stretch).tolist():
         index = np.arange(ends[block], ends[block + 1] + 1)
         spline = make_interp_spline(index, total[index], k=min(5, len(index) - 1))
         summed[stretch == block] = spline(axis.index(inside[stretch == block], multiplier))

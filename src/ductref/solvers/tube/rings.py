@@ -57,7 +57,7 @@ def rings(case: Tube, nodes: Array) -> Rings:
     in_series = (width[1:] + width[:-1]) / ((width / conductivity)[1:] + (width / conductivity)[:-1])
     links = girth * np.pad(in_series, 1, mode="edge")
     stiffness = _stiffness(width, links)
-    velocity, dissipation, wall_shear = 1.0 * fluid, 0 * area, np.inf
+    velocity, dissipation, wall_shear = fluid.astype(float), 0 * area, np.inf
     if case.velocity != "slug":
         wet = slice(int(np.argmax(fluid)), None)
         own = stiffness if fluid.all() else _stiffness(width[wet], girth[wet])

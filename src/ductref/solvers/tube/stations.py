@@ -149,7 +149,7 @@ def _just_upstream(case: Tube, stations: Array) -> Array:
     return np.where(ends, case.heated_length / 2, stations)
 
 
-def _at_changes(case: Tube, stations: Array) -> tuple[Array, Array, Array]:
+def _at_changes(case: Tube, stations: Array) -> tuple[np.ndarray, np.ndarray, Array]:
     """Where the flux is singular, where the wall's temperature jumps, and what that is if one side sets it.
 
     At Pe = ∞ nothing of the heating's end is felt at that very place.
@@ -165,7 +165,7 @@ def _at_changes(case: Tube, stations: Array) -> tuple[Array, Array, Array]:
     return there, there & jumps, np.where(there, held[0] if held else np.nan, np.nan)
 
 
-def _nulled(value: Array, bar: Array, nulls: Mapping[str, Array], floor: float) -> Estimate:
+def _nulled(value: Array, bar: Array, nulls: Mapping[str, np.ndarray], floor: float) -> Estimate:
     """Each null has the first reason that applies to it."""
     reasons, gone = [], np.zeros(len(value), dtype=bool)
     for reason, where in nulls.items():
