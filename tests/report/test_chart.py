@@ -52,6 +52,12 @@ def test_a_random_sample_is_not_joined(fill, store):
     assert all(line.get_linestyle() == "None" for line in axes.lines)
 
 
+def test_cases_that_make_no_grid_are_all_drawn(fill, store):
+    fill({"table": [{"x": k % 7, "n": k % 6, "label": "abcde"[k % 5]} for k in range(20)]})
+    axes = ductref.plot(store).axes[0]
+    assert len(axes.collections[-1].get_offsets()) == 20 and not axes.get_title()
+
+
 def test_modes_and_dotted_keys(store):
     case = {"problem": "duct", "shape": "circle", "tolerance": 0.05}
     ductref.run(case | {"modes": 3}, store, engine="exact")

@@ -118,11 +118,8 @@ class _Colours:
         self.bars: dict[str, ScalarMappable] = {}
         self._taken: dict[tuple[str, str], int] = {}
         for table, roles in panels:
-            if (
-                (name := roles.colour)
-                and is_scale(column := table[name])
-                and column.nunique() > _MOST_COLOURS
-            ):
+            most = _MOST_COLOURS if roles.joined else _MOST_COLOURS // 2
+            if (name := roles.colour) and is_scale(column := table[name]) and column.nunique() > most:
                 norm = (LogNorm if _is_geometric(column) else Normalize)(column.min(), column.max())
                 self.bars.setdefault(name, ScalarMappable(norm, "viridis"))
 

@@ -14,6 +14,8 @@ from ductref.store.summary import Summary
 VALUE, BAR, QUANTITY = " value", " bar", " quantity"  # with a space, which no parameter has first
 _BAR = "_uncertainty"
 _MOST_STYLES = 4
+_AXES = ("station", "mode")
+_NO_PHYSICS = ("tolerance", "field_tolerance", "quantities")
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ def roles(table: pd.DataFrame, x: str | None, by: str | None, *, styles: bool) -
     counts = {name: table[name].nunique(dropna=False) for name in table if name not in (VALUE, BAR, QUANTITY)}
     ranked = sorted(
         (name for name in counts if counts[name] > 1),
-        key=lambda name: (not is_scale(table[name]), -counts[name], name not in ("station", "mode")),
+        key=lambda name: (name in _NO_PHYSICS, not is_scale(table[name]), -counts[name], name not in _AXES),
     )
     if x not in counts:
         x = next((name for name in ranked if name != by), ranked[0] if ranked else None)
@@ -105,9 +107,10 @@ def roles(table: pd.DataFrame, x: str | None, by: str | None, *, styles: bool) -
             held[name] = fullest[(len(fullest) - 1) // 2]
             rest = rest[rest[name] == held[name]]
     keys = [name for name in (QUANTITY, colour, style, x) if name]
-    return Roles(
-        x, colour, style, held, not (sampled or rest.drop_duplicates([*keys, VALUE]).duplicated(keys).any())
-    )
+    if len(rest.drop_duplicates(keys)) < len(table.dropna(subset=[VALUE]).drop_duplicates(keys)) / 2:
+        return Roles(x, colour, style, {}, False)  # no grid: a slice would show too few of the cases
+    tangled = rest.drop_duplicates([*keys, VALUE]).duplicated(keys).any()
+    return Roles(x, colour, style, held, not (sampled or tangled))
 
 
 def _follows(table: pd.DataFrame, name: str, other: str | None) -> bool:
