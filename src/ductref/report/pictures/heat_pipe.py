@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.tri import Triangulation
 
 from ductref.errors import InputError
 from ductref.report.pictures.contours import HOT, SIGNED, Image, add_scale, bands, paint
@@ -88,7 +89,9 @@ def _draw_solid(axes: Axes, result: Result) -> None:
     (x, r), kelvin = fields.points.T, fields.values["temperature"]
     levels = bands(kelvin, HOT)
     within = kelvin.clip(levels[0], levels[-1])
-    filled = axes.tricontourf(x, 1e3 * r, triangles(fields.cells), within, levels=levels, cmap=HOT)
+    filled = axes.tricontourf(
+        Triangulation(x, 1e3 * r, triangles(fields.cells)), within, levels=levels, cmap=HOT
+    )
     add_scale(axes, filled, "wall and wick, K")
     axes.set(xlabel="x, m", ylabel="r, mm")
 

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -36,4 +37,5 @@ def _draw_tubes(axes: Axes, result: Result) -> None:
     for name, profile in result.profiles.items():
         if re.fullmatch(r"column_\d+_temperature|bulk_temperature", name):
             colour, width = ("C3", 1.5) if name == "bulk_temperature" else ("0.6", 0.7)
-            axes.plot(profile.position, profile.value, color=colour, lw=width, zorder=1 + width)
+            values = np.array(profile.value, dtype=float)
+            axes.plot(profile.position, values, color=colour, lw=width, zorder=1 + width)
