@@ -81,7 +81,10 @@ def _frame(result: Result) -> _Frame:
 def _field_styles(result: Result) -> dict[str, tuple[str, str]]:
     """Each field's label and colours. Hot is bright."""
     assert result.fields
-    styles = {"temperature": (r"$\theta$", "inferno")}
+    # A wall of set temperature counts as the hot one, and θ is 0 there.
+    styles = {
+        "temperature": (r"$\theta$", "inferno" if result.case.get("heating") == "flux" else "inferno_r")
+    }
     if result.case["optical_thickness"]:
         styles = {
             "temperature_over_wall": (r"$T/T_w$", "inferno"),

@@ -190,5 +190,7 @@ def _for_small_values(
         if change in changes and math.isfinite(rate):
             folds = distances[distances < 1.25 * RESOLVED / rate] * rate
             if (most := min(folds.max(initial=0.0), RESOLVED if ratios else _SLIGHT)) > 2:
-                foci += steady_cells(change, most / rate, most)
+                # Against the flow, upwinding leaves a large error in h³.
+                against = ratios and rate in (idle.upstream, far.upstream)
+                foci += steady_cells(change, most / rate, most * (1.5 if against else 1))
     return foci
