@@ -1,5 +1,6 @@
 """Thermal entry with the heated walls at one temperature: θ = Σ amplitude · shape · exp(−rate Z)."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -31,7 +32,7 @@ class Graetz:
     def read(self, conduction: Conduction, nusselt: float, into: Readings) -> None:
         """`nusselt` is the Nusselt number of a unit of decay rate."""
         accuracy, field_accuracy = accuracies(self.case)
-        cluster = slow_cluster(conduction, max(accuracy, 1e-9), field_accuracy)
+        cluster = slow_cluster(conduction, max(accuracy, 1e-9), field_accuracy, self.crowding.drop)
         self.crowding.follow(cluster)
         rate, error = cluster.rate, cluster.error + into.error
         into.value("rate", rate, error * rate)
@@ -120,8 +121,12 @@ def _local_rate(modes: Modes, z: Array) -> Array:
 
 
 def _entry_length(modes: Modes, slowest: float) -> Array:
+    weights, lags = _shares(modes, np.zeros(1))[0], modes.rates[0] - modes.rates
+    moments = np.array([weights * modes.rates / slowest, weights])
+
     def excess(log_z: float) -> float:
-        return _local_rate(modes, np.exp([log_z]))[0] / slowest - _DEVELOPED
+        rate, bulk = moments @ np.exp(math.exp(log_z) * lags)
+        return math.log(rate / bulk / _DEVELOPED)
 
     low, high = np.log([1e-12, 1e4 / slowest])
     if excess(low) <= 0 or excess(high) >= 0:

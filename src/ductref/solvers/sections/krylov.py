@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from ductref.results.fields import Array
 from ductref.solvers.sections.conduction import Conduction
@@ -75,7 +74,7 @@ class Space:
                     loads[k] = carried
 
     def modes(self) -> Modes:
-        times, vectors = linalg.eigh(self._projected[: self.size, : self.size], lower=True)
+        times, vectors = np.linalg.eigh(self._projected[: self.size, : self.size], "L")
         kept = np.flatnonzero(times > 1e-13 * times[-1])[::-1]
         basis, shapes = self._basis[: self.size], vectors[:, kept] * np.sqrt(self.total / times[kept])
         rates = 1 / times[kept] - self.conduction.shift

@@ -18,6 +18,7 @@ _NEIGHBOURS = 5
 _WINDOW = 0.03  # no mode that is so much faster on a mesh is the slowest in the limit
 _SUSPECT = 0.25  # a mode that is not yet converged may fall into the window from here
 _FACTORISATION = 15  # its cost, in steps
+_CROWDED = 0.2  # the first guess of the gap, below which a pole pays
 _MOST_SHIFTS = 8
 _SMALLEST = 1e-14  # residual
 
@@ -33,19 +34,30 @@ class Cluster:
     shapes: Array  # its own, and those of the neighbours within the window
     amplitudes: Array
     residual: float
+    drop: float  # of the rate, from its first guess; nearly the same on every mesh
 
 
-def slow_cluster(conduction: Conduction, accuracy: float, shape_accuracy: float) -> Cluster:
-    """Block Davidson, from θ = 1 and from a field with no symmetry, which finds the modes that 1 lacks."""
+def slow_cluster(
+    conduction: Conduction, accuracy: float, shape_accuracy: float, drop: float = 0.0
+) -> Cluster:
+    """Block Davidson, from θ = 1 and from a field with no symmetry, which finds the modes that 1 lacks.
+
+    The `drop` on the mesh before places the first pole, and only saves work.
+    """
     space, pole, shifts = Space(conduction), conduction, 0
+    loads = [space.inlet]
+    space.extend(loads, [conduction] * 6)
+    first = space.modes()
+    if _gaps(first)[1] < _CROWDED:
+        pole = _below(conduction, first, 1.05 * drop if drop > 0 else space.residual(first, 0)[2])
+        space.extend(loads, [pole] * 5)
     probe = np.random.default_rng(0).standard_normal(len(space.inlet))
-    space.extend([space.inlet], [conduction] * 6)
-    space.extend([conduction.capacity @ probe], [conduction] * 4)
+    space.extend([conduction.capacity @ probe], [pole] * 4)
     sizes, seen_at = np.zeros(1 + _NEIGHBOURS), np.full(1 + _NEIGHBOURS, np.inf)
     falls: list[float] = []  # the slowest mode's residuals, since the last shift
     while True:
         modes = space.modes()
-        gaps = np.append(modes.rates / modes.rates[0] - 1, np.ones(_NEIGHBOURS))[: 1 + _NEIGHBOURS]
+        gaps = _gaps(modes)
         target = max(min(accuracy, shape_accuracy * gaps[1]), _SMALLEST)
         steps = []
         for k in np.flatnonzero(gaps < _SUSPECT):
@@ -60,11 +72,19 @@ def slow_cluster(conduction: Conduction, accuracy: float, shape_accuracy: float)
         falls.append(sizes[0])
         stalled = len(falls) > 3 and falls[-1] < 1e-9 and target < falls[-1] > min(falls[:-3]) / 2
         if stalled or space.room < len(steps) or all([space.add(step) is None for step in steps]):  # noqa: C419
-            return _cluster(modes, gaps, sizes, conduction.round_off)
+            return _cluster(modes, gaps, sizes, conduction.round_off, 1 - modes.rates[0] / first.rates[0])
         if shifts < _MOST_SHIFTS and _is_slow(falls, target):
-            # A pole just below the cluster tells its modes apart.
-            pole = conduction.shifted(-modes.rates[0] * (1 - float(np.clip(sizes[0], 1e-11, 0.5))))
+            pole = _below(conduction, modes, sizes[0])
             falls, shifts = [], shifts + 1
+
+
+def _gaps(modes: Modes) -> Array:
+    return np.append(modes.rates / modes.rates[0] - 1, np.ones(_NEIGHBOURS))[: 1 + _NEIGHBOURS]
+
+
+def _below(conduction: Conduction, modes: Modes, distance: float) -> Conduction:
+    """A pole just below the cluster tells its modes apart."""
+    return conduction.shifted(-modes.rates[0] * (1 - float(np.clip(distance, 1e-11, 0.5))))
 
 
 def _is_slow(falls: list[float], target: float) -> bool:
@@ -73,7 +93,7 @@ def _is_slow(falls: list[float], target: float) -> bool:
     return np.log(falls[-1] / target) > _FACTORISATION * np.log(falls[-3] / falls[-1]) / 2
 
 
-def _cluster(modes: Modes, gaps: Array, sizes: Array, round_off: float) -> Cluster:
+def _cluster(modes: Modes, gaps: Array, sizes: Array, round_off: float, drop: float) -> Cluster:
     """A rate errs by its residual at most, and by its square over the gap to the next (Kato and Temple)."""
     apart = np.minimum(np.diff(gaps, prepend=-np.inf), np.diff(gaps, append=2 * gaps[-1] - gaps[-2]))
     errors = sizes * np.minimum(3, 2 * sizes / np.maximum(apart, 1e-300))
@@ -87,6 +107,7 @@ def _cluster(modes: Modes, gaps: Array, sizes: Array, round_off: float) -> Clust
         shapes,
         modes.amplitudes[: len(shapes)],
         float(sizes[0] + round_off),
+        float(drop),
     )
 
 
@@ -96,10 +117,12 @@ class Crowding:
 
     rates: list[float] = field(default_factory=list)
     gaps: list[Array] = field(default_factory=list)
+    drop: float = 0.0
 
     def follow(self, cluster: Cluster) -> None:
         self.rates.append(cluster.rate)
         self.gaps.append(cluster.gaps)
+        self.drop = cluster.drop
 
     def shape(self, cluster: Cluster, one: Array) -> tuple[Array, Array | None, float]:
         """The latest θ/θ_b, and what may be missing of it: a field for each neighbour, and a constant.
