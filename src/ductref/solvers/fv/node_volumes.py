@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ductref.meshes.pipe import PipeMesh
 from ductref.results.fields import Array
-from ductref.solvers.fv.fipy_terms import assemble, fipy, variable
+from ductref.solvers.fv.fipy_terms import assemble, diffusion_matrix, fipy, variable
 
 Coefficient = Callable[[Array], Array]  # of the height
 
@@ -58,8 +58,8 @@ class NodeVolumes:
         lengthwise = np.pad(lower, ((1, 1), (0, 1))) + np.pad(upper, ((1, 1), (1, 0)))
         crosswise = inside * (across(centres) + along(centres) * slope**2) * length / breadth / 2
         faces = np.concatenate([lengthwise.ravel(), np.pad(_around(crosswise, 0), ((0, 0), (1, 1))).ravel()])
-        term = fipy.DiffusionTerm(fipy.FaceVariable(mesh=self._grid, value=faces))
-        links = sparse.triu(assemble(term, variable(self._grid))[0], k=1, format="coo")
+        term = diffusion_matrix(self._grid, fipy.FaceVariable(mesh=self._grid, value=faces))
+        links = sparse.triu(term, k=1, format="coo")
         # FiPy has no working term for the flux across sheared cells. It is a link along each diagonal.
         shear = (inside * along(centres) * slope / 2).ravel()
         (a, b, c, d), shear = self.mesh.blocks.quads[shear != 0].T, shear[shear != 0]
