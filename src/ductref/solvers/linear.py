@@ -1,6 +1,9 @@
 """Sparse direct solves, with one factorisation for many right-hand sides."""
 
+import ctypes
+import gc
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from scipy import sparse
@@ -10,10 +13,13 @@ from ductref.errors import SolverError
 from ductref.results.fields import Array
 
 Solve = Callable[[Array], Array]
+_LARGE = 150_000  # unknowns, from which factors decide the peak of memory
 
 
 def factorise(matrix: sparse.sparray, *, definite: bool, reorder: bool = True) -> Solve:
     """A symmetric positive `definite` matrix needs no pivoting, which keeps a fill-reducing order."""
+    if matrix.shape[0] > _LARGE:
+        _make_room()
     order = "MMD_AT_PLUS_A" if reorder else "NATURAL"
     symmetric = {"permc_spec": order, "diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
     try:
@@ -21,6 +27,13 @@ def factorise(matrix: sparse.sparray, *, definite: bool, reorder: bool = True) -
         return splu(sparse.csc_array(matrix), relax=1, panel_size=4, **(symmetric if definite else {})).solve
     except (RuntimeError, MemoryError) as error:
         raise SolverError(f"a linear system could not be factorised: {error}") from None
+
+
+def _make_room() -> None:
+    """FiPy's meshes refer to themselves, and glibc keeps what they free where factors cannot use it."""
+    gc.collect()
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 class System:

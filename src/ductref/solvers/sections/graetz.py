@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
@@ -53,14 +54,17 @@ class Graetz:
                 values["entry_length"] = _entry_length(modes, slowest)
             return {name: (value, value) for name, value in values.items()}
 
-        shifts = spread(slowest, 3 / min(z.min(), 0.005))
+        poles, shifts = [conduction], spread(slowest, 3 / min(z.min(), 0.005))
+        # One pole between two, taken twice, needs hardly more vectors, and spares a factorisation.
+        for pair in (shifts[k : k + 2] for k in range(0, len(shifts), 2)):
+            poles += [conduction.shifted(geometric_mean(pair))] * len(pair)
         if cluster.gaps[0] < 0.02:  # far along, the slowest modes must be told apart too
             nearest = slowest * max(cluster.gaps[0], cluster.residual, 3 / (z.max() * slowest))
-            shifts += [slowest**2 / pole - slowest for pole in spread(slowest, slowest**2 / nearest / 10)]
-        space = Space(conduction, MOST_VECTORS + 20 * len(shifts))
+            close = spread(slowest, slowest**2 / nearest / 10)
+            poles += [conduction.shifted(slowest**2 / pole - slowest) for pole in close]
+        space = Space(conduction, MOST_VECTORS + 20 * (len(poles) - 1))
         loads = [space.inlet]
         space.extend(loads, [conduction] * 4)
-        poles = [conduction, *map(conduction.shifted, shifts)]
         accuracy = min(accuracies(self.case)[0], (self.case.field_tolerance or 1) ** 2, 1e-6)
         modes, earlier, errors = settle(space, loads, poles, measure, max(accuracy, 1e-12))
         # What this space has missed of the slowest rate tells once the decay has brought it out.
@@ -98,6 +102,9 @@ def changing(
         last = temperature(modes, z)
         return last, 2 * (last - temperature(earlier, z))[None], 0.0
 
+    if 2 * len(z) < len(modes.basis):  # the field then takes less room than the basis that it needs
+        made = make()
+        return lambda: made
     return make
 
 

@@ -122,7 +122,9 @@ def settle(
         # The error is below the change only if the changes fall fast; otherwise ask for more of both.
         if worst <= accuracy and before <= max(100 * accuracy, 1e4 * worst):
             # Where rates crowd together, many small changes are still to come.
-            factor, least = float(np.clip(10 * worst / max(before, 1e-300), 1, 10)), 1e-3 * worst
+            factor = float(np.clip(10 * worst / max(before, 1e-300), 1, 10))
+            # A change far below the one before may be an error that passes its turning point.
+            least = max(1e-3 * worst, min(0.1 * before, accuracy))
             break
         if space.room < len(poles) * len(loads):
             factor, least = 10, max(worst, before)

@@ -60,7 +60,7 @@ def slow_cluster(
         gaps = _gaps(modes)
         target = max(min(accuracy, shape_accuracy * gaps[1]), _SMALLEST)
         steps = []
-        for k in np.flatnonzero(gaps < _SUSPECT):
+        for k in np.flatnonzero(gaps < _SUSPECT).tolist():
             if abs(gaps[k] - seen_at[k]) < 0.02 * gaps[k]:
                 continue
             left, answer, sizes[k] = space.residual(modes, k)
