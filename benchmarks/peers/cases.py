@@ -1,6 +1,8 @@
-"""The cross-sections on which ductref and its peers are timed."""
+"""The cross-sections on which ductref and its peers are timed, and the peers' graded nodes."""
 
 import math
+
+import numpy as np
 
 FIN = {"problem": "finned-annulus", "radius_ratio": 0.5, "fin_height": 0.55, "fins": 8}
 MANY_FINS = {"problem": "finned-annulus", "radius_ratio": 0.2, "fin_height": 0.85, "fins": 32}
@@ -31,3 +33,13 @@ def sector_geometry(case):
     """The inner radius, half the opening, and the hydraulic diameter."""
     inner, half = case["radius_ratio"], math.radians(case["angle"] / 2)
     return inner, half, 2 * half * (1 - inner**2) / (half * (1 + inner) + 1 - inner)
+
+
+def graded(start, end, cells, power):
+    """Nodes that crowd toward `start`. One mapping serves every mesh, as a Richardson step needs."""
+    return start + (end - start) * np.linspace(0, 1, cells + 1) ** power
+
+
+def joined(down, up):
+    """Two rows of nodes that leave one point in opposite directions, as one rising row."""
+    return np.concatenate([down[::-1], up[1:]])

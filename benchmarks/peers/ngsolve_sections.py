@@ -3,11 +3,10 @@
 import math
 
 import ngsolve as ng
-import numpy as np
 from netgen.geom2d import SplineGeometry
-from scipy import linalg
 
 from .cases import L_AREA, L_DIAMETER, L_PERIMETER, fin_geometry, sector_geometry
+from .entry import entry, shift
 
 
 def space_on(corners, sides, singular, size, layers, order):
@@ -108,21 +107,25 @@ def l_shape(case, size, layers, order):
 
 
 def sector_entry(case, size, layers, order):
-    """With so few unknowns, all modes of the dense problem come quicker than a march."""
     inner, half, diameter = sector_geometry(case)
     corners = [(inner, 0), (1, 0), polar(1, half), polar(inner, half)]
     sides = [("mirror", None), ("wall", arc_control(1, half)), ("wall", None)]
     sides.append(("wall", arc_control(inner, half)))
     section = Section(space_on(corners, sides, [2, 3], size / 3, layers, order), "wall")
-    free = np.flatnonzero(list(section.free("wall")))
-    mass, stiffness = (m.ToDense().NumPy()[np.ix_(free, free)] for m in (section.mass(), section.stiffness))
-    times, modes = linalg.eigh(mass, stiffness)
-    times, modes = times[times > 0], modes[:, times > 0]
-    rates = diameter**2 / times
-    shares = (section.share.FV().NumPy()[free] @ modes) ** 2 * section.area / times
-    terms = np.exp(-np.outer(case["stations"], rates)) * shares
-    return {
-        "fRe": diameter**2 * section.area / (2 * section.rate),
-        "bulk_temperature": terms.sum(axis=1),
-        "nu_local": terms @ rates / terms.sum(axis=1) / 4,
-    }
+    stations, stiffness, mass = case["stations"], section.stiffness, section.mass()
+    shifted = stiffness.CreateMatrix()
+    shifted.AsVector().data = diameter**2 * stiffness.AsVector() + shift(stations) * mass.AsVector()
+    given, answer = (stiffness.CreateColVector() for _ in range(2))
+
+    def times(matrix, factor):
+        def product(vector):
+            given.FV().NumPy()[:] = vector
+            answer.data = matrix * given
+            return factor * answer.FV().NumPy()
+
+        return product
+
+    inverse = shifted.Inverse(section.free("wall"), inverse="sparsecholesky")
+    products = times(stiffness, diameter**2 / section.area), times(mass, 1 / section.area)
+    found = entry(stations, *products, times(inverse, section.area), section.share.FV().NumPy(), 32)
+    return {"fRe": diameter**2 * section.area / (2 * section.rate), **found}

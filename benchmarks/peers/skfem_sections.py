@@ -1,16 +1,24 @@
-"""scikit-fem's quadratic triangles on uniform meshes. `n` is the number of cells across the duct."""
+"""scikit-fem's triangles of `order` 3 or 4, in `layers` that shrink toward the singular point."""
 
 import numpy as np
 import skfem
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 from skfem.models import laplace, unit_load
 
-from .cases import L_AREA, L_DIAMETER, L_PERIMETER, fin_geometry
+from .cases import L_AREA, L_DIAMETER, L_PERIMETER, fin_geometry, joined
+
+ELEMENTS = {3: skfem.ElementTriP3, 4: skfem.ElementTriP4}
+
+
+def layered(start, end, layers, ratio, outer=2):
+    """Nodes that crowd toward `start`. The last layer has `outer` cells, which shrink toward `end`."""
+    last = 1 - (1 - ratio) * np.linspace(1, 0, outer + 1)[1:] ** 1.5
+    return start + (end - start) * np.array([0, *ratio ** np.arange(layers, 0, -1), *last])
 
 
 def solver(matrix, fixed):
     free = np.setdiff1d(np.arange(matrix.shape[0]), fixed)
-    factors = splu(matrix[free][:, free].tocsc())
+    factors = splu(matrix[free][:, free].tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
 
     def solve(load):
         field = np.zeros_like(load)
@@ -25,21 +33,18 @@ def wall_excess(stiffness, heating, wall, share):
     return wall @ temperature / wall.sum() - share @ temperature
 
 
-def finned_annulus(case, n):
+def finned_annulus(case, layers, order, ratio, outer):
     """In (r, θ), so that the walls are exact."""
     inner, tip, angle, tube_flux = fin_geometry(case)
-    spans = [
-        np.linspace(a, b, 1 + max(1, round(n * (b - a) / (1 - inner)))) for a, b in ((inner, tip), (tip, 1))
-    ]
-    around = np.linspace(0, angle, 1 + max(1, round(n * angle * tip / (1 - inner))))
-    mesh = skfem.MeshTri.init_tensor(np.concatenate([spans[0], spans[1][1:]]), around).with_boundaries(
+    radii = joined(layered(tip, inner, layers, ratio, outer), layered(tip, 1, layers, ratio))
+    mesh = skfem.MeshTri.init_tensor(radii, layered(0, angle, layers, ratio)).with_boundaries(
         {
             "tube": lambda x: x[0] < inner + 1e-12,
             "fin": lambda x: (x[1] < 1e-12) & (x[0] < tip),
             "outer": lambda x: x[0] > 1 - 1e-12,
         }
     )
-    basis = skfem.Basis(mesh, skfem.ElementTriP2())
+    basis = skfem.Basis(mesh, ELEMENTS[order]())
     stiffness = skfem.BilinearForm(
         lambda u, v, w: u.grad[0] * v.grad[0] * w.x[0] + u.grad[1] * v.grad[1] / w.x[0]
     ).assemble(basis)
@@ -56,10 +61,10 @@ def finned_annulus(case, n):
     }
 
 
-def l_shape(case, n):
-    axis = np.linspace(0, 2, 2 * n + 1)
+def l_shape(case, layers, order, ratio, outer):
+    axis = joined(*(layered(1, end, layers, ratio, outer) for end in (0, 2)))
     square = skfem.MeshTri.init_tensor(axis, axis)
-    basis = skfem.Basis(square.restrict(lambda x: (x[0] < 1) | (x[1] < 1)), skfem.ElementTriP2())
+    basis = skfem.Basis(square.restrict(lambda x: (x[0] < 1) | (x[1] < 1)), ELEMENTS[order]())
     stiffness, load = laplace.assemble(basis), unit_load.assemble(basis)
     poisson = solver(stiffness, basis.get_dofs().all())
     velocity = poisson(load)
@@ -67,7 +72,7 @@ def l_shape(case, n):
     mass = skfem.BilinearForm(lambda u, v, w: w.weight * u * v).assemble(basis, weight=velocity / mean)
     share, wall = mass @ np.ones(basis.N) / L_AREA, unit_load.assemble(basis.boundary())
     inverse = LinearOperator(mass.shape, poisson)
-    rate = eigsh(stiffness, 1, mass, sigma=0, OPinv=inverse, v0=velocity, tol=1e-6)[0][0]
+    rate = eigsh(stiffness, 1, mass, sigma=0, OPinv=inverse, v0=velocity, ncv=8, tol=1e-6)[0][0]
     return {
         "fRe": L_DIAMETER**2 / (2 * mean),
         "nu_T": rate * L_DIAMETER**2 / 4,
