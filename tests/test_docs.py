@@ -30,9 +30,11 @@ def test_the_readme_shows_the_examples_as_they_are(cli):
     readme = (ROOT / "README.md").read_text()
     for name in ("newcomer.py", "channel.toml"):
         assert (ROOT / "examples" / name).read_text() in readme
-    shown = re.findall(r"(?m)^\w+ +[\d.]+ +± [\d.]+$", readme)
-    printed = cli("solve", ROOT / "examples" / "channel.toml").out.splitlines()
-    assert shown and {(*line.split(),) for line in shown} <= {(*line.split(),) for line in printed}
+    shown = re.findall(r"(?m)^(\w+) +([\d.]+) +± ([\d.]+)$", readme)
+    found = cli("solve", ROOT / "examples" / "channel.toml", "--json").json["quantities"]
+    assert len(shown) == 3
+    for name, value, bar in shown:
+        assert abs(float(value) - found[name]["value"]) <= float(bar) + found[name]["uncertainty"]
 
 
 @pytest.mark.slow

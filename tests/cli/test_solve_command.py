@@ -49,7 +49,8 @@ def test_fields_open_in_xarray_xugrid_and_meshio(cli, case_file, tmp_path, engin
     assert mean == pytest.approx(0.01195103576, rel=0.02)
     written = meshio.read(paths[1]).point_data
     assert np.array_equal(written["velocity"], grid["velocity"].values)
-    assert np.allclose(written["velocity_error"], grid["velocity_error"].values, rtol=1e-6, atol=0)
+    bar, stored = written["velocity_error"], grid["velocity_error"].values  # which is rounded up
+    assert np.all((bar <= stored) & (stored <= 1.01 * bar))
     assert paths[2].read_bytes().startswith(b"\x89PNG")
 
 

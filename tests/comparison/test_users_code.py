@@ -107,7 +107,7 @@ def test_a_function_that_cannot_be_called_is_refused(source, function, words, co
         (["--against", "fe", "--select", "a=1"], ["only a table"]),
         (["--against", "fe", "--study", "terms=1,2,4"], ["no 'terms' to study"]),
         (["--against", "exact", "--study", "terms=1,x"], ["expected a study"]),
-        (["--against", "fe", "--report", "report.pdf"], [".html"]),
+        (["--against", "fe", "--report", "report.docx"], [".html"]),
         (["--against", "t.csv", "--csv", "t.csv"], ["reads that file"]),
     ],
 )

@@ -29,6 +29,7 @@ class Estimate:
     uncertainty: Array
     reason: str | None = None
     floor: float = 0.0  # as in Quantity
+    aim: float = 1.0  # the share of the floor that refinement goes on to, if it can
 
     @classmethod
     def of(cls, value: ArrayLike, uncertainty: ArrayLike = 0.0, reason: str | None = None) -> "Estimate":
@@ -37,7 +38,7 @@ class Estimate:
 
     def shortfall(self, tolerance: float) -> float:
         """The largest ratio of an uncertainty to what the tolerance allows it."""
-        allowed = np.maximum(tolerance * np.abs(self.value), max(self.floor, 1e-300))
+        allowed = np.maximum(tolerance * np.abs(self.value), max(self.aim * self.floor, 1e-300))
         with np.errstate(invalid="ignore", over="ignore"):
             ratio = np.where(np.isfinite(self.uncertainty), self.uncertainty / allowed, np.inf)
         return float(np.max(np.where(np.isnan(self.value), 0.0, ratio), initial=0.0))

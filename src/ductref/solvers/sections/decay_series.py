@@ -15,6 +15,7 @@ from ductref.solvers.sections.readings import Readings, accuracies
 
 LEAST_WEIGHT = 1e-8
 WEIGHT_FLOOR = 0.01  # times the tolerance
+_AIM = 0.05  # a series' first ten weights then have the digits of its rates
 _MISSING = f"no further mode with a weight of {LEAST_WEIGHT:g} or more was found"
 _MOST_ENTRIES = 40_000_000  # of the basis
 
@@ -85,7 +86,7 @@ class DecaySeries:
             terms[2:, k] = weights.value[group].sum(), weights.uncertainty[group].sum()
         return {
             "decay_rates": Estimate(terms[0], terms[1], _MISSING),
-            "mode_weights": Estimate(terms[2], terms[3], _MISSING, WEIGHT_FLOOR * self.case.tolerance),
+            "mode_weights": Estimate(terms[2], terms[3], _MISSING, WEIGHT_FLOOR * self.case.tolerance, _AIM),
         }
 
 

@@ -78,7 +78,7 @@ class DuctPhysics:
         length = wall_length(section, heated)
         if case.wants("nu_H1"):
             below_wall = conduction((length / diameter + source @ section.one) * flow.share - source)
-            difference, size = flow.share @ below_wall, np.abs(below_wall * section.one).max()
+            difference, size = float(flow.share @ below_wall), np.abs(below_wall * section.one).max()
             into.value("nu_H1", difference, (flow.error + conduction.round_off) * size)
             into.field("temperature_H1", below_wall / difference, zero_on=conduction)
         if case.wants("nu_H2") or "nu_interface" in case.asked:
@@ -99,8 +99,8 @@ class DuctPhysics:
             derived[name] = quotient(1.0, found[name], POLE)
         if self._case.velocity == "slug":
             derived["fRe"] = Estimate.of(np.nan, reason=_NO_FRICTION)
-        for part in filter(None, (self._graetz, self._series)):
-            derived |= part.quantities(found)
+        for part in (self._graetz, self._series):
+            derived |= part.quantities(found) if part else {}
         if self._walls:
             derived |= entry_quantities(self._case, found)
         return {name: derived[name] for name in self._case.asked if name in derived}
