@@ -40,7 +40,7 @@ class Duct(Shaped):
         "nu_T": "developed; wall temperature uniform everywhere",
         "nu_H1": "developed; flux uniform along the duct, wall temperature uniform around it",
         "nu_H2": "developed; flux uniform along and around, on the mean wall temperature",
-        "bulk_temperature": "θ_b at each station; without walls, θ is 1 at the inlet and 0 on the heated walls",
+        "bulk_temperature": "θ_b at each station; without walls, 1 at the inlet and 0 on the heated walls",
         "nu_local": "−θ_b′/(4 θ_b) · P/P_heated at each station",
         "nu_mean": "−ln θ_b/(4 Z) · P/P_heated at each station",
         "entry_length": "the Z where nu_local = 1.05 nu_T; computed when stations are given",

@@ -20,19 +20,19 @@ from ductref.reference.series import Inexact, sum_series
 from ductref.reference.series_fields import Expansion, Function, Rough, Series, Sums
 from ductref.results.fields import Array
 from ductref.results.result import Quantity, Solution
+from ductref.results.rows import LEAST_WEIGHT
 
 _DEGREES = (28, 20)
 _SAFETY = 3.0  # on their difference: at a power law's crest the error falls only as a power of the degree
 _ROUND_OFF = 1e-13
 _ENTRY_ROUND_OFF = 2e-11
-_LEAST_WEIGHT = 1e-8
 _NEAR_ZERO = 1e-4  # of the case's own scale: a smaller value is held to the tolerance times this
 _EARLY = 2e-3  # a Z well before any entry length
 
 _POLE = "the wall and bulk temperatures are equal, within round-off"
 _REASONS = {
     "fRe": "slug flow has no friction factor",
-    **dict.fromkeys(("decay_rates", "mode_weights"), f"no more modes have a weight over {_LEAST_WEIGHT:g}"),
+    **dict.fromkeys(("decay_rates", "mode_weights"), f"no more modes have a weight over {LEAST_WEIGHT:g}"),
 }
 
 
@@ -63,7 +63,7 @@ class Heated:
         """The modes that make up each of `decay_rates`. Between like walls every other one has no weight."""
         groups: list[list[int]] = []
         for mode in range(min(2 * (self.case.modes or 0) + 4, len(self.rates))):
-            if self.means[mode] ** 2 < _LEAST_WEIGHT:
+            if self.means[mode] ** 2 < LEAST_WEIGHT:
                 continue
             if groups and self.rates[mode] <= (1 + self.case.tolerance) * self.rates[groups[-1][0]]:
                 groups[-1].append(mode)

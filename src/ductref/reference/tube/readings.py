@@ -12,9 +12,9 @@ from ductref.reference.tube.modes import Modes
 from ductref.reference.tube.section import changes, on_change
 from ductref.results.fields import Array
 from ductref.results.result import Quantity
+from ductref.results.rows import LEAST_WEIGHT
 
 MEAN_FROM = 1e-10  # nearer to a change than this, Nu is taken as Lévêque's power of the distance
-_LEAST_WEIGHT = 1e-8
 _POLE = 1e-6  # of its terms: a smaller difference of wall and bulk gives no Nu
 _ROUND_OFF = 1e-12  # of the terms of a sum
 _NO_NUSSELT = "the flux is singular there, or the wall and bulk temperatures cannot be told apart"
@@ -25,7 +25,7 @@ _REASONS = {
     "nu_developed": "the heating ends, or the wall and bulk temperatures meet",
     "nu_mean": "it is given at Pe = ∞ only, from X = 0 on, and up to any pole of nu_local",
     **dict.fromkeys(
-        ("decay_rates", "mode_weights"), f"a mode of weight under {_LEAST_WEIGHT:g} does not count"
+        ("decay_rates", "mode_weights"), f"a mode of weight under {LEAST_WEIGHT:g} does not count"
     ),
 }
 
@@ -51,7 +51,7 @@ def values(case: Tube, stretches: Sequence[Modes]) -> dict[str, Inexact]:
         rates, weights = (
             np.append(x[slowest], [np.nan] * case.modes)[: case.modes] for x in (last.rates, last.bulk)
         )
-        counts = np.where(np.abs(weights) >= _LEAST_WEIGHT, 1.0, np.nan)
+        counts = np.where(np.abs(weights) >= LEAST_WEIGHT, 1.0, np.nan)
         found["decay_rates"] = Inexact.of(counts * rates)
         found["mode_weights"] = Inexact.of(counts * weights, _ROUND_OFF)
     return found

@@ -8,14 +8,12 @@ import numpy as np
 
 from ductref.problems.duct import Duct
 from ductref.results.fields import Array
+from ductref.results.rows import LEAST_WEIGHT, WEIGHT_AIM, WEIGHT_FLOOR
 from ductref.solvers.accuracy.uncertainty import Estimate
 from ductref.solvers.sections.conduction import Conduction
 from ductref.solvers.sections.krylov import Modes, Space
 from ductref.solvers.sections.readings import Readings, accuracies
 
-LEAST_WEIGHT = 1e-8
-WEIGHT_FLOOR = 0.01  # times the tolerance
-_AIM = 0.05  # a series' first ten weights then have the digits of its rates
 _MISSING = f"no further mode with a weight of {LEAST_WEIGHT:g} or more was found"
 _MOST_ENTRIES = 40_000_000  # of the basis
 
@@ -86,7 +84,9 @@ class DecaySeries:
             terms[2:, k] = weights.value[group].sum(), weights.uncertainty[group].sum()
         return {
             "decay_rates": Estimate(terms[0], terms[1], _MISSING),
-            "mode_weights": Estimate(terms[2], terms[3], _MISSING, WEIGHT_FLOOR * self.case.tolerance, _AIM),
+            "mode_weights": Estimate(
+                terms[2], terms[3], _MISSING, WEIGHT_FLOOR * self.case.tolerance, WEIGHT_AIM
+            ),
         }
 
 

@@ -13,14 +13,13 @@ from ductref.problems.case import Goal
 from ductref.problems.tube import Tube
 from ductref.results.fields import Array
 from ductref.results.result import Solution
+from ductref.results.rows import LEAST_WEIGHT, WEIGHT_AIM, WEIGHT_FLOOR
 from ductref.solvers.accuracy.refinement import Level, refine
 from ductref.solvers.accuracy.uncertainty import Estimate
 from ductref.solvers.tube.rings import Rings, rings
 
 _SEALED = "the tube loses too little heat or radiation to tell from round-off"
 _MOST_RINGS = 1400
-_LEAST_WEIGHT = 1e-8
-_WEIGHT_FLOOR = 0.01  # times the tolerance
 
 
 @dataclass(frozen=True)
@@ -100,11 +99,11 @@ def series(case: Tube, count: int) -> Solution:
         return Level(len(flow), {"decay_rates": rates, "mode_weights": weights}, noise)
 
     def derive(found: Mapping[str, Estimate]) -> dict[str, Estimate]:
-        slight = np.abs(found["mode_weights"].value) < _LEAST_WEIGHT
-        reason = f"a mode of weight under {_LEAST_WEIGHT:g} does not count" if slight.any() else None
-        floors = {"decay_rates": 0.0, "mode_weights": _WEIGHT_FLOOR * case.tolerance}
+        slight = np.abs(found["mode_weights"].value) < LEAST_WEIGHT
+        reason = f"a mode of weight under {LEAST_WEIGHT:g} does not count" if slight.any() else None
+        floors = {"decay_rates": 0.0, "mode_weights": WEIGHT_FLOOR * case.tolerance}
         return {
-            name: Estimate(np.where(slight, np.nan, e.value), e.uncertainty, reason, floors[name])
+            name: Estimate(np.where(slight, np.nan, e.value), e.uncertainty, reason, floors[name], WEIGHT_AIM)
             for name, e in found.items()
         }
 
