@@ -13,6 +13,7 @@ It is not charged for the coarser meshes before those, nor for the search. A rat
 """
 
 import argparse
+import gc
 import itertools
 import resource
 from collections.abc import Callable
@@ -130,6 +131,7 @@ def climb(name, ladder, tolerance, patience):
 def quickest(name, ladders, tolerance):
     """Of all the ladders, the least work to know the error, and the least to be within it."""
     ladders[0].solve(ladders[0].steps[0])  # loads what it loads lazily
+    gc.freeze()  # or a full collection could land on one step, and spoil its ladder
     true, known = [], []
     for ladder in ladders:
         more = climb(name, ladder, tolerance, min((work.seconds for work in known), default=20.0))

@@ -13,12 +13,12 @@ from ductref.errors import SolverError
 from ductref.results.fields import Array
 
 Solve = Callable[[Array], Array]
-_LARGE = 150_000  # unknowns, from which factors decide the peak of memory
+LARGE = 150_000  # unknowns, from which factors decide the peak of memory
 
 
 def factorise(matrix: sparse.sparray, *, definite: bool, reorder: bool = True) -> Solve:
     """A symmetric positive `definite` matrix needs no pivoting, which keeps a fill-reducing order."""
-    if matrix.shape[0] > _LARGE:
+    if matrix.shape[0] > LARGE:
         _make_room()
     order = "MMD_AT_PLUS_A" if reorder else "NATURAL"
     symmetric = {"permc_spec": order, "diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ductref.results.fields import Array
+from ductref.solvers.linear import LARGE
 from ductref.solvers.sections.conduction import Conduction
 
 MOST_VECTORS = 160
@@ -40,8 +41,9 @@ class Space:
         self.conduction, one = conduction, conduction.section.one
         self.inlet = conduction.capacity @ one
         self.total = float(self.inlet @ one)
-        # The vectors, and the conduction times each. Untouched rows cost no memory.
-        self._basis, self._fluxes = (np.empty((most, len(one))) for _ in range(2))
+        self._basis = np.empty((most, len(one)))  # untouched rows cost no memory
+        # The conduction times each vector spares products, but a large mesh has no room for it.
+        self._fluxes = np.empty_like(self._basis) if len(one) <= LARGE else None
         self._projected = np.zeros((most, most))
         self.size = 0
 
@@ -53,14 +55,18 @@ class Space:
         """The capacity times what is new in the vector, unless nothing is."""
         removed = 0.0
         for _ in range(2):
-            parts = self._fluxes[: self.size] @ vector
+            if self._fluxes is None:
+                parts = self._basis[: self.size] @ self.conduction.product(vector)
+            else:
+                parts = self._fluxes[: self.size] @ vector
             vector = vector - parts @ self._basis[: self.size]
             removed += float(parts @ parts)
         flux = self.conduction.product(vector)
         if not (energy := vector @ flux) > 1e-24 * removed:
             return None  # a coarse mesh has no more modes
         self._basis[self.size] = vector = vector / np.sqrt(energy)
-        self._fluxes[self.size] = flux / np.sqrt(energy)
+        if self._fluxes is not None:
+            self._fluxes[self.size] = flux / np.sqrt(energy)
         self.size += 1
         carried = self.conduction.capacity @ vector
         self._projected[self.size - 1, : self.size] = self._basis[: self.size] @ carried
@@ -86,8 +92,12 @@ class Space:
         A true rate lies within that size of the mode's.
         """
         rate = modes.rates[k] + self.conduction.shift
-        left = modes.coefficients[:, k] @ self._fluxes[: len(modes.basis)]
-        left -= rate * (self.conduction.capacity @ modes.shapes(k))
+        shape = modes.shapes(k)
+        if self._fluxes is None:
+            left = self.conduction.product(shape)
+        else:
+            left = modes.coefficients[:, k] @ self._fluxes[: len(modes.basis)]
+        left = left - rate * (self.conduction.capacity @ shape)
         answer = self.conduction.rough(left)
         return left, answer, float(np.sqrt(abs(left @ answer) / (rate * self.total)))
 

@@ -1,0 +1,21 @@
+"""What large meshes do to save memory must not change an answer."""
+
+import pytest
+from support.accuracy import assert_holds
+
+import ductref
+from ductref.solvers import linear
+from ductref.solvers.sections import krylov
+
+
+@pytest.mark.parametrize("aspect_ratio", [0.5, 0.05])
+def test_entry_without_stored_fluxes_is_the_series(monkeypatch, aspect_ratio):
+    monkeypatch.setattr(krylov, "LARGE", 0)
+    monkeypatch.setattr(linear, "LARGE", 2000)
+    case = {"problem": "duct", "shape": "rectangle", "aspect_ratio": aspect_ratio, "stations": [0.05]}
+    found, series = ductref.solve(case, "fv"), ductref.solve(case | {"tolerance": 1e-4}, "exact")
+    assert found.converged
+    for name in ("nu_T", "nu_local", "bulk_temperature"):
+        assert_holds(
+            found.quantities[name], series.quantities[name].value, series.quantities[name].uncertainty
+        )
