@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import sparse
 
 from ductref.results.fields import Array
 from ductref.results.grid_interpolant import GridInterpolant
@@ -47,6 +47,8 @@ def _moved(level: GridInterpolant, nodal: Array, moves: Sequence[sparse.csr_arra
 
 
 def _nearby(nodal: Array) -> Array:
+    from scipy import ndimage
+
     return ndimage.maximum_filter(nodal, size=(1, 3, 3), mode="nearest")
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from ductref.meshes.orthogonal.blocks import BlockMesh
 from ductref.results.charts import through
@@ -29,6 +28,8 @@ class WallLine:
 
     def at(self, grid: BlockMesh, names: Sequence[str], points: Array) -> Array:
         """At points of the chart; shaped (names, value or slope, points)."""
+        from scipy.interpolate import make_interp_spline
+
         faces, axis = middles((grid.x, grid.y)[self.along])[self.span], grid.family.axes[self.along]
         centres, wanted = (axis.index(x, grid.multiplier) for x in (faces, points[:, self.along]))
         degree = next(k for k in (5, 3, 1, 0) if k < len(centres))

@@ -7,7 +7,6 @@ from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ductref.problems.case import Case
 from ductref.results.fields import Array
@@ -33,7 +32,11 @@ class Graetz:
     def read(self, conduction: Conduction, nusselt: float, into: Readings) -> None:
         """`nusselt` is the Nusselt number of a unit of decay rate."""
         accuracy, field_accuracy = accuracies(self.case)
-        cluster = slow_cluster(conduction, max(accuracy, 1e-9), field_accuracy, self.crowding.drop)
+        space = Space(conduction)
+        loads = [space.inlet]
+        space.extend(loads, [conduction] * 6)
+        start = space.size  # these serve the entry too
+        cluster = slow_cluster(space, loads[0], max(accuracy, 1e-9), field_accuracy, self.crowding.drop)
         self.crowding.follow(cluster)
         rate, error = cluster.rate, cluster.error + into.error
         into.value("rate", rate, error * rate)
@@ -42,10 +45,12 @@ class Graetz:
         shape, mixed, constant = self.crowding.shape(cluster, conduction.section.one)
         into.field("temperature_T", lambda: (shape, mixed, constant), zero_on=conduction)
         if len(self.stations):
-            self._read_entry(conduction, cluster, nusselt, into)
+            self._read_entry(space, start, loads, cluster, nusselt, into)
 
-    def _read_entry(self, conduction: Conduction, cluster: Cluster, nusselt: float, into: Readings) -> None:
-        z, slowest = self.stations, cluster.rate
+    def _read_entry(
+        self, space: Space, start: int, loads: list[Array], cluster: Cluster, nusselt: float, into: Readings
+    ) -> None:
+        conduction, z, slowest = space.conduction, self.stations, cluster.rate
 
         def measure(modes: Modes) -> dict[str, tuple[Array, Array]]:
             values = {"nu_local": nusselt * _local_rate(modes, z), "mean_rate": -_log_bulk(modes, z) / z}
@@ -62,9 +67,7 @@ class Graetz:
             nearest = slowest * max(cluster.gaps[0], cluster.residual, 3 / (z.max() * slowest))
             close = spread(slowest, slowest**2 / nearest / 10)
             poles += [conduction.shifted(slowest**2 / pole - slowest) for pole in close]
-        space = Space(conduction, MOST_VECTORS + 20 * (len(poles) - 1))
-        loads = [space.inlet]
-        space.extend(loads, [conduction] * 4)
+        space.rewind(start, MOST_VECTORS + 20 * (len(poles) - 1))
         accuracy = min(accuracies(self.case)[0], (self.case.field_tolerance or 1) ** 2, 1e-6)
         modes, earlier, errors = settle(space, loads, poles, measure, max(accuracy, 1e-12))
         # What this space has missed of the slowest rate tells once the decay has brought it out.
@@ -128,6 +131,8 @@ def _local_rate(modes: Modes, z: Array) -> Array:
 
 
 def _entry_length(modes: Modes, slowest: float) -> Array:
+    from scipy.optimize import brentq
+
     weights, lags = _shares(modes, np.zeros(1))[0], modes.rates[0] - modes.rates
     moments = np.array([weights * modes.rates / slowest, weights])
 

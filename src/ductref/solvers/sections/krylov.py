@@ -41,11 +41,23 @@ class Space:
         self.conduction, one = conduction, conduction.section.one
         self.inlet = conduction.capacity @ one
         self.total = float(self.inlet @ one)
-        self._basis = np.empty((most, len(one)))  # untouched rows cost no memory
+        self._basis, self._projected = np.empty((0, len(one))), np.zeros((0, 0))
         # The conduction times each vector spares products, but a large mesh has no room for it.
-        self._fluxes = np.empty_like(self._basis) if len(one) <= LARGE else None
-        self._projected = np.zeros((most, most))
-        self.size = 0
+        self._fluxes = self._basis if len(one) <= LARGE else None
+        self.rewind(0, most)
+
+    def rewind(self, size: int, most: int) -> None:
+        """Keep only the first vectors, with room for `most` in all."""
+
+        def kept(rows: Array) -> Array:
+            room = np.empty((most, rows.shape[1]))  # untouched rows cost no memory
+            room[:size] = rows[:size]
+            return room
+
+        self._basis, self.size = kept(self._basis), size
+        self._fluxes = None if self._fluxes is None else kept(self._fluxes)
+        earlier, self._projected = self._projected, np.zeros((most, most))
+        self._projected[:size, :size] = earlier[:size, :size]
 
     @property
     def room(self) -> int:

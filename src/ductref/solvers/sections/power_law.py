@@ -1,7 +1,6 @@
 """Newton's method for the developed flow of a power-law fluid."""
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ductref.errors import SolverError
 from ductref.results.fields import Array
@@ -68,6 +67,7 @@ def _times(tensor: Array, vectors: Array) -> Array:
 
 def _best_length(weights: Array, start: Array, step: Array, power: float, work: float) -> float:
     """Of the step that leaves the least energy; 1 once round-off hides the energy's change."""
+    from scipy.optimize import brentq
 
     def slope(length: float) -> float:
         return float(weights @ (_law(start + length * step, power) * step).sum(axis=0) - work)

@@ -37,20 +37,17 @@ class Cluster:
     drop: float  # of the rate, from its first guess; nearly the same on every mesh
 
 
-def slow_cluster(
-    conduction: Conduction, accuracy: float, shape_accuracy: float, drop: float = 0.0
-) -> Cluster:
+def slow_cluster(space: Space, load: Array, accuracy: float, shape_accuracy: float, drop: float) -> Cluster:
     """Block Davidson, from θ = 1 and from a field with no symmetry, which finds the modes that 1 lacks.
 
-    The `drop` on the mesh before places the first pole, and only saves work.
+    The space holds the first steps from θ = 1, and `load` is their next. The `drop` on the mesh before
+    places the first pole, and only saves work.
     """
-    space, pole, shifts = Space(conduction), conduction, 0
-    loads = [space.inlet]
-    space.extend(loads, [conduction] * 6)
+    conduction, pole, shifts = space.conduction, space.conduction, 0
     first = space.modes()
     if _gaps(first)[1] < _CROWDED:
         pole = _below(conduction, first, 1.05 * drop if drop > 0 else space.residual(first, 0)[2])
-        space.extend(loads, [pole] * 5)
+        space.extend([load], [pole] * 5)
     probe = np.random.default_rng(0).standard_normal(len(space.inlet))
     space.extend([conduction.capacity @ probe], [pole] * 4)
     sizes, seen_at = np.zeros(1 + _NEIGHBOURS), np.full(1 + _NEIGHBOURS, np.inf)
