@@ -29,7 +29,8 @@ _NOTICED = 0.002  # seconds; a smaller loss is not counted as one
 
 def environment(tree):
     threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
-    return os.environ | threads | {"PYTHONPATH": str(tree / "src")}
+    # An installed package has its bytecode.
+    return os.environ | threads | {"PYTHONPATH": str(tree / "src"), "PYTHONDONTWRITEBYTECODE": ""}
 
 
 @contextmanager

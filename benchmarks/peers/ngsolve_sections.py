@@ -111,7 +111,7 @@ def sector_entry(case, size, layers, order):
     corners = [(inner, 0), (1, 0), polar(1, half), polar(inner, half)]
     sides = [("mirror", None), ("wall", arc_control(1, half)), ("wall", None)]
     sides.append(("wall", arc_control(inner, half)))
-    section = Section(space_on(corners, sides, [2, 3], size / 3, layers, order), "wall")
+    section = Section(space_on(corners, sides, [2, 3], size / 6, layers, order), "wall")
     stations, stiffness, mass = case["stations"], section.stiffness, section.mass()
     shifted = stiffness.CreateMatrix()
     shifted.AsVector().data = diameter**2 * stiffness.AsVector() + shift(stations) * mass.AsVector()
@@ -127,5 +127,5 @@ def sector_entry(case, size, layers, order):
 
     inverse = shifted.Inverse(section.free("wall"), inverse="sparsecholesky")
     products = times(stiffness, diameter**2 / section.area), times(mass, 1 / section.area)
-    found = entry(stations, *products, times(inverse, section.area), section.share.FV().NumPy(), 32)
+    found = entry(stations, *products, times(inverse, section.area), section.share.FV().NumPy(), 28)
     return {"fRe": diameter**2 * section.area / (2 * section.rate), **found}
