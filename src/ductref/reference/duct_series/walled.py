@@ -26,7 +26,7 @@ class Walled:
         self._held = np.array([wall.kind == "temperature" for wall in walls])
         self._films = self._held * [conductance(wall.film + case.jump) for wall in walls]
         self._tied = self._entries[0] == self._entries[1] and walls[0].kind == "mean_flux"
-        self._stations = stations = np.array(case.stations)
+        stations = np.array(case.stations)
         knots = [z for wall in walls if isinstance(wall.course, tuple) for z, _ in wall.course]
         self._z = z = np.unique(np.clip([0.0, *knots, *stations], 0, stations.max()))
         soonest = min(x - max(k for k in (0.0, *knots) if k < x) for x in stations)

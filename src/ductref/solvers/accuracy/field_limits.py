@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -42,3 +43,10 @@ def field_shortfall(fields: Fields, tolerance: float) -> float:
         size = np.fmax.reduce(np.abs(values[..., regular]), axis=None, initial=0.0)
         worst = max(worst, np.fmax.reduce(errors[held], initial=0.0) / max(tolerance * size, 1e-300))
     return float(worst)
+
+
+def widened(fields: Fields, factor: float) -> Fields:
+    def scaled(part: Any) -> Any:
+        return replace(part, errors={name: factor * error for name, error in part.errors.items()})
+
+    return fields if factor == 1 else replace(scaled(fields), interpolant=scaled(fields.interpolant))

@@ -13,7 +13,7 @@ from ductref.errors import SolverError
 from ductref.problems.case import Goal
 from ductref.results.fields import Array, Fields
 from ductref.results.result import Profile, Quantity, Solution, plain
-from ductref.solvers.accuracy.field_limits import Limit, extrapolated, field_shortfall
+from ductref.solvers.accuracy.field_limits import Limit, extrapolated, field_shortfall, widened
 from ductref.solvers.accuracy.profile_limits import Samples as Samples
 from ductref.solvers.accuracy.profile_limits import profile_limit, profile_shortfall
 from ductref.solvers.accuracy.progress import Step, tell
@@ -41,6 +41,7 @@ class Level:
     profiles: Profiles = field(default_factory=dict)
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     fields: Callable[[], Fields] | None = None  # their `errors`, if any, are as `noise`
+    widening: float = 1.0  # of the bars of fields and profiles, where the physics knows of a slow tail
 
 
 def refine(
@@ -129,7 +130,7 @@ class _Spatial:
     def fields(self) -> Fields:
         if self._fields is None:
             made = [level.fields for level in self._levels if level.fields]
-            self._fields = self._limit(made, self._sizes, self._order)
+            self._fields = widened(self._limit(made, self._sizes, self._order), self._levels[-1].widening)
         return self._fields
 
     def _limits(self) -> dict[str, tuple[Samples, Estimate]]:
@@ -137,9 +138,12 @@ class _Spatial:
             if callable(level.profiles) and level.fields:
                 self._levels[k] = replace(level, profiles=level.profiles(level.fields))
         rows = [cast(Mapping[str, Samples], level.profiles) for level in self._levels]
+        found = {
+            name: profile_limit([row[name] for row in rows], self._sizes, self._order) for name in rows[-1]
+        }
+        factor = self._levels[-1].widening
         return {
-            name: (last, profile_limit([row[name] for row in rows], self._sizes, self._order))
-            for name, last in rows[-1].items()
+            name: (rows[-1][name], Estimate(e.value, factor * e.uncertainty)) for name, e in found.items()
         }
 
     def profiles(self) -> dict[str, Profile]:

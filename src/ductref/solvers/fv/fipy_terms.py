@@ -84,12 +84,6 @@ class FipyMesh:
     def faces(self, edges: Indices) -> Indices:
         return np.searchsorted(self._keys, self._key(edges))
 
-    def mask(self, edges: Indices) -> np.ndarray:
-        """The faces of `edges`, as `constrain` takes them."""
-        chosen = np.zeros(len(self._keys), dtype=bool)
-        chosen[self.faces(edges)] = True
-        return chosen
-
 
 def variable(mesh: Any, value: Array | float = 0.0) -> Any:
     """A cell variable of floats: one of integers would solve to zeros."""

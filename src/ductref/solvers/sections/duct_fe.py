@@ -46,14 +46,13 @@ def _with_tails(
     as a power of the order, and so sum to order/power steps: for the peak velocity that power is the
     velocity's own `exponent`, and for an integral it is half as large again, or more.
     """
-    noise = dict(level.noise)
+    noise, steps = dict(level.noise), max(0.0, order / (1.5 * exponent) - 0.5) if exponent else 0.0
     for name in level.values if len(latest) > 2 else ():
         if not (exponent or name in _PEAKS):
             continue
         earlier, last = np.nan_to_num(np.abs(np.diff([values[name] for values in latest], axis=0)))
-        steps = max(0.0, order / (1.5 * exponent) - 0.5) if exponent else 0.0
         tail = max(steps, _STALL * (name in _PEAKS)) * last
         if exponent and name == "peak_velocity" and order > 4:
             tail = order / exponent * max(last, earlier / 2)
         noise[name] = np.add(noise.get(name, 0.0), tail)
-    return replace(level, noise=noise)
+    return replace(level, noise=noise, widening=1 + steps)
