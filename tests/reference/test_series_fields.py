@@ -162,6 +162,16 @@ def test_fins_of_full_height_make_a_sector():
     assert_field(fins, "velocity", np.column_stack([turned.real, turned.imag]), truth, 1e-3, accuracy)
 
 
+def test_a_gap_that_is_narrower_than_the_shortest_wave():
+    pytest.importorskip("ngsolve")
+    case = FINS | {"fin_height": 0.9999, "fins": 8}
+    series, elements = ductref.solve(case, "green"), ductref.solve(case | {"tolerance": 1e-8}, "fe")
+    points = np.column_stack([1 - np.geomspace(1e-6, 1e-4, 20), np.full(20, 1e-6)])
+    truth, accuracy = elements.sample("temperature_isothermal", points)
+    value, bar = series.sample("temperature_isothermal", points)
+    assert np.all(np.abs(value - truth) <= bar + accuracy) and bar.max() < 1e-4
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "engine", "other"),

@@ -107,3 +107,31 @@ def test_slug_flow_has_no_friction_and_no_dispersion(engine):
 def test_a_solid_leaves_the_flow_alone(engine, fluid):
     case = {"shape": "rectangle", "aspect_ratio": 0.5, "quantities": FLOW, "tolerance": 1e-3} | fluid
     assert_agree(solve(case, engine, solid=BOX, solid_conductivity=50), solve(case, "fe"))
+
+
+@pytest.mark.slow
+def test_a_power_laws_wall_profiles_hold_though_its_orders_stall():
+    case = {
+        "shape": "polygon",
+        "vertices": [
+            [0.9723, -0.1769],
+            [0.1367, 0.7703],
+            [-0.6943, 0.5781],
+            [-0.8651, -0.4878],
+            [0.2812, -0.8037],
+        ],
+        "holes": [[[0.1604, 0.0348], [-0.0219, 0.1932], [-0.2092, 0.0344], [0.028, -0.2765]]],
+        "solid": [
+            [1.973, -0.1207],
+            [1.7536, 2.407],
+            [-1.0162, 1.2654],
+            [-2.5274, -0.1375],
+            [-1.086, -1.4831],
+            [1.0272, -1.1566],
+        ],
+        "solid_conductivity": 0.1051,
+        "flow_index": 2.096,
+        "brinkman": 0.04372,
+    }
+    rough, sharp = (solve(case, "fe", tolerance=x).profiles["hole1_temperature"] for x in (1e-3, 3e-5))
+    assert_holds(rough, sharp.value, np.array(sharp.uncertainty))

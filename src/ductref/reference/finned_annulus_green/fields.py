@@ -15,11 +15,12 @@ from ductref.reference.finned_annulus_green.equations import (
     flux_sources,
     velocity_rises,
 )
+from ductref.reference.finned_annulus_green.kernel import Line
 from ductref.reference.finned_annulus_green.sector import Sector
 from ductref.reference.fourier.axes import Axis, double_series
 from ductref.reference.fourier.insulated import temperature
 from ductref.reference.patches import Patch, crowded
-from ductref.reference.series_fields import Expansion, Function, Series, Sums, product
+from ductref.reference.series_fields import Expansion, Function, Rough, Series, Sums, product
 from ductref.results.fields import Array
 
 _MOST_INTERVALS = 128
@@ -55,22 +56,30 @@ def _sums(case: FinnedAnnulus, count: int, intervals: int | None = None) -> Sums
     speeds, rate = flow(sector, for_velocity)
     share = speeds * sector.areas / rate
     velocity = _velocity(sector, for_velocity, terms)
+    isothermal = _isothermal(case, sector, for_temperature, share, terms)
     walls, sink, carried = flux_sources(case, sector, share)
     heated = temperature(sector.flux[0].axis, sector.flux[1].axis, walls[0], sink, carried, terms)
     mean_square = np.sum(share * speeds**2)
 
     def under_flux(x: Array, y: Array) -> Array:
-        warming = case.dissipation / 2 * (mean_square - velocity(x, y) ** 2) if case.dissipation else 0.0
+        warming = (
+            case.dissipation / 2 * (mean_square - velocity.function(x, y) ** 2) if case.dissipation else 0.0
+        )
         return heated(x, y) + warming
 
-    def of_radius(function: Function) -> Function:
-        return lambda radius, angle: function(np.log(radius / case.radius_ratio), angle)
+    def of_radius(field: Rough) -> Rough:
+        return replace(field, function=lambda r, angle: field.function(np.log(r / case.radius_ratio), angle))
 
     return {
         "velocity": of_radius(velocity),
-        "temperature_isothermal": of_radius(_isothermal(case, sector, for_temperature, share, terms)),
-        "temperature_flux": of_radius(under_flux),
+        "temperature_isothermal": of_radius(isothermal),
+        "temperature_flux": of_radius(Rough(under_flux)),
     }
+
+
+def _unseen(sector: Sector, line: Line, rises: Array, terms: int) -> float:
+    """What varies across a gap that is narrower than the shortest wave: no truncation's step shows it."""
+    return float(np.abs(rises[line.middles > 0]).sum()) if terms * sector.gap < sector.length else 0.0
 
 
 def _from_line(axis: Axis, width: float, level: Array | float, on_line: Array) -> Function:
@@ -83,28 +92,35 @@ def _from_line(axis: Axis, width: float, level: Array | float, on_line: Array) -
     return function
 
 
-def _velocity(sector: Sector, equation: Equation | None, terms: int) -> Function:
+def _velocity(sector: Sector, equation: Equation | None, terms: int) -> Rough:
     axis = sector.velocity.axis
     bare = axis.moments(terms, 2) / axis.waves(terms) ** 2
-    on_line = equation.line.ramps(axis, terms) @ velocity_rises(sector, equation) if equation else 0.0
-    return _from_line(axis, sector.width, bare, on_line - bare)
+    if not equation:
+        return Rough(_from_line(axis, sector.width, bare, -bare))
+    rises = velocity_rises(sector, equation)
+    on_line = equation.line.ramps(axis, terms) @ rises
+    return Rough(
+        _from_line(axis, sector.width, bare, on_line - bare), _unseen(sector, equation.line, rises, terms)
+    )
 
 
 def _isothermal(
     case: FinnedAnnulus, sector: Sector, equation: Equation | None, share: Array, terms: int
-) -> Function:
+) -> Rough:
     """T − T_w: as if y = 0 were held, and then what its true values spread."""
     radial, angular = sector.isothermal
     outer = case.radius_ratio * case.outer_heat_ratio
     rows = -(case.radius_ratio + outer) * sector.width * radial.table @ share
     coefficients = rows @ angular.table.T / (radial.waves[:, None] ** 2 + angular.waves**2)
     on_line = -outer * radial.axis.at(np.array([sector.length]), terms)[:, 0] / radial.axis.waves(terms) ** 2
+    unseen = 0.0
     if equation:
         rises = equation.rises(np.sum(rows * sector.isothermal_spread, axis=1))
         rises += outer * linalg.cho_solve(equation.factor, equation.outer)
         on_line += equation.line.ramps(radial.axis, terms) @ rises
+        unseen = _unseen(sector, equation.line, rises, terms)
     held, spread = (
         double_series(radial.axis, angular.axis, coefficients),
         _from_line(radial.axis, sector.width, 0.0, on_line),
     )
-    return lambda x, y: held(x, y) + spread(x, y) + outer * x
+    return Rough(lambda x, y: held(x, y) + spread(x, y) + outer * x, unseen)
