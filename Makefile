@@ -10,7 +10,7 @@ demo: .venv/has-all
 		--store output/colle --report output/colle.html
 
 test: .venv/has-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -5,8 +5,9 @@ cd "$(dirname "$0")/.."
 away=$(mktemp -d)
 trap 'rm -rf "$away"' EXIT
 .venv/bin/python -m build --outdir "$away" >/dev/null
-"${PYTHON:-python3}" -m venv "$away/venv"
-"$away/venv/bin/pip" install --quiet --disable-pip-version-check "$away"/*.whl
+uv="${UV:-.venv/bin/uv} --quiet --system-certs"
+$uv venv --python "${PYTHON:-python3}" "$away/venv"
+$uv pip install --python "$away/venv" "$away"/*.whl
 cp examples/fin-campaign.toml "$away"
 cd "$away"
 venv/bin/ductref run fin-campaign.toml --store fins --set fins=8

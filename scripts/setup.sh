@@ -25,3 +25,4 @@ fi
 [ -x .venv/bin/pip ] || "$python" -m venv $venv_options .venv
 echo "Installing ductref[$1] into .venv" >&2
 .venv/bin/pip install --quiet --disable-pip-version-check --editable ".[$1]"
+.venv/bin/python -m compileall -q src

@@ -220,7 +220,7 @@ def test_a_campaign_is_run_cancelled_browsed_and_saved(page, http, busy):
     expect(page.locator("#parameter-aspect_ratio")).to_have_value("1")
     page.get_by_role("link", name="Browse the whole store").click()
     expect(page.locator("#job")).to_contain_text("Every case")
-    expect(page.locator("#job tbody tr")).to_have_count(2)
+    expect(page.locator("#job tbody").first.locator("tr")).to_have_count(2)
 
 
 def test_only_what_applies_is_sent_and_an_error_stays_text(page, http):
@@ -243,7 +243,7 @@ def test_a_table_is_compared(page, http, tmp_path):
     page.set_input_files("#table", table)
     page.get_by_role("button", name="Compare").click()
     expect(page.locator("#job tbody tr")).to_contain_text([re.compile("nu_H1.*differs"), "agrees"])
-    expect(page.locator("#job tbody tr")).to_have_count(2)
+    expect(page.locator("#job tbody").first.locator("tr")).to_have_count(2)
     fits(page, tmp_path, "comparison")
     with page.expect_popup() as report:
         page.get_by_role("link", name="Report").click()

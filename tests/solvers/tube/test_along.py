@@ -63,13 +63,11 @@ def test_the_heat_that_went_upstream_comes_back(peclet):
     assert_holds(solved(case)["bulk_temperature"], 4 * x + 4 / peclet**2)
 
 
-@pytest.mark.parametrize(("case", "gap", "fit"), [(TUBE, 1, (0.619, 0.0567)), (PLATES, 0.5, (0.631, 0.0442))])
-@pytest.mark.parametrize("reynolds", [0.01, pytest.param(30, marks=pytest.mark.slow), 2000])
-def test_the_development_length_is_near_dursts_fit(case, gap, fit, reynolds):
-    """Durst, Ray, Ünsal and Bayoumi (2005), whose L and Re are on the diameter or the gap."""
-    found = solved(case | {"reynolds": reynolds, "peclet": 1, "quantities": "development_length"})
-    fitted = (fit[0] ** 1.6 + (fit[1] * reynolds * gap) ** 1.6) ** (1 / 1.6)
-    assert found["development_length"].value / gap == pytest.approx(fitted, rel=0.035)
+def test_the_development_length_where_dursts_fit_is_furthest_off():
+    """The fit gives 0.4990. Graded Taylor–Hood elements of orders 5 and 7 give 0.47272 and 0.47276."""
+    found = solved(PLATES | {"reynolds": 30, "peclet": 1, "quantities": "development_length"})
+    length = found["development_length"]
+    assert abs(length.value - 0.47276) <= length.uncertainty + 4e-5
 
 
 def test_a_solid_wall_meets_its_fourier_integral_at_second_order():
