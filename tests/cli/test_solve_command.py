@@ -40,6 +40,7 @@ def test_an_unreachable_tolerance_gives_the_best_result_and_exit_1(cli, case_fil
     assert abs(found["value"] - FRE) <= found["uncertainty"] < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["fv", "fe"])
 def test_fields_open_in_xarray_xugrid_and_meshio(cli, case_file, tmp_path, engine):
     paths = [tmp_path / f"fin.{kind}" for kind in ("zarr", "vtu", "png")]

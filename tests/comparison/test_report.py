@@ -70,6 +70,7 @@ def test_a_report_is_written_whatever_a_solver_returns(returned, square, store):
     assert re.search("<h1>1 of 1 value (differs|failed)", page)
 
 
+@pytest.mark.slow
 def test_the_report_tells_how_to_repeat_it(cli, case_file, saved, rectangles, store, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     saved("def f(aspect_ratio): return {'fRe': 14.227}", "my solver.py")

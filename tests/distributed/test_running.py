@@ -22,6 +22,7 @@ def counts(ran):
     return [ran.json[name] for name in ("total", "solved", "reused", "failed")]
 
 
+@pytest.mark.slow
 def test_a_script_without_a_main_guard_gets_the_numbers_of_a_single_solve(tmp_path, store):
     script = tmp_path / "script.py"
     campaign = FINS | {"sweep": {"fins": [4, 8]}}
@@ -50,6 +51,7 @@ def test_only_what_is_new_is_solved(cli, case_file, store, tmp_path):
     assert solvers_gone(tmp_path)
 
 
+@pytest.mark.slow
 def test_each_failure_has_its_reason_and_stops_no_other_case(cli, case_file, store, tmp_path):
     acts = ["diverge", "bug", "lack", "crash", ""]
     campaign = case_file({"problem": "toy", "folder": str(tmp_path), "sweep": {"act": acts}})
@@ -94,9 +96,8 @@ def test_a_missed_tolerance_is_kept_and_serves_a_looser_request(cli, case_file, 
     assert (ran.status, ran.json["reused"], ran.json["unconverged"]) == (0, 1, 0)
 
 
-@pytest.mark.parametrize(
-    "number", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.slow), signal.SIGKILL]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_driver_loses_nothing_and_leaves_nothing(cli, start, case_file, store, tmp_path, number):
     waiting = {"problem": "toy", "folder": str(tmp_path), "wait_from": 3}
     campaign = case_file(waiting | {"sweep": {"x": [1, 2, 3, 4]}})

@@ -18,6 +18,7 @@ def test_every_parameter_is_in_one_group_and_no_required_one_is_folded(problem):
     assert not folded & set(GUIDES[problem].example())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_example_solves(problem):
     assert ductref.solve({"problem": problem, **GUIDES[problem].example()}).converged

@@ -121,6 +121,7 @@ def test_the_rectangles_velocity_meets_a_tight_tolerance():
     assert_field(result, "velocity", np.column_stack([x, y]), speed / mean, 1e-6, 1e-8)
 
 
+@pytest.mark.slow
 def test_the_crowded_mode_of_a_very_flat_rectangle_is_a_half_wave_of_that_of_plates():
     result = ductref.solve(duct("rectangle", aspect_ratio=1e-4, tolerance=1e-3), "exact")
     plates = ductref.solve(duct("parallel-plates"), "exact").sample("temperature_T", [1, 0.5])[0]

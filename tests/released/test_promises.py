@@ -70,6 +70,7 @@ def test_stored_cases_open_whole_and_sample_as_they_did(release, store, cli):
             np.testing.assert_allclose(result.sample(name, entry["points"]), sampled, rtol=1e-10, atol=1e-15)
 
 
+@pytest.mark.slow
 def test_the_service_keeps_its_routes_and_its_finished_jobs(release, store):
     with surface.serving(store) as http:
         jobs = {job["kind"]: job["id"] for job in http.get("/jobs").json()["jobs"]}

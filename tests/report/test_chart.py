@@ -58,6 +58,7 @@ def test_cases_that_make_no_grid_are_all_drawn(fill, store):
     assert len(axes.collections[-1].get_offsets()) == 20 and not axes.get_title()
 
 
+@pytest.mark.slow
 def test_modes_and_dotted_keys(store):
     case = {"problem": "duct", "shape": "circle", "tolerance": 0.05}
     ductref.run(case | {"modes": 3}, store, engine="exact")

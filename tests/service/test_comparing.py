@@ -33,6 +33,7 @@ def test_a_table_gets_verdicts(http, table):
     assert [(row["theirs"], row["verdict"]) for row in rows] == [(14.227, "agrees"), (15.648, "differs")]
 
 
+@pytest.mark.slow
 def test_the_report_is_that_of_the_python_call(http, store, tmp_path, monkeypatch):
     job = http.ended(http.post("/compare", files={"case": RECTANGLE, "table": TABLE}).json())
     report = http.get(f"/jobs/{job['id']}/report")

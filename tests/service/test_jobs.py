@@ -19,6 +19,7 @@ def friction(k):
     return 16 * (1 - k) ** 2 / (1 + k**2 + (1 - k**2) / math.log(k))
 
 
+@pytest.mark.slow
 def test_a_campaign_is_followed_fetched_and_grown(http, store, cli, tmp_path):
     job = http.finish(campaign(0.6, 0.2, 0.6))
     assert (job["kind"], job["done"], job["total"], job["counts"]["solved"]) == ("campaign", 2, 2, 2)

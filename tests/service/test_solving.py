@@ -55,6 +55,7 @@ def test_a_tighter_result_serves_and_its_id_leads_to_it(http):
     assert http.get("/jobs").json()["total"] == http.get("/results").json()["total"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["fv", "exact"])
 def test_fields_and_the_picture(http, tmp_path, engine):
     import meshio

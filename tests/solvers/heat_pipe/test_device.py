@@ -119,6 +119,7 @@ def test_the_other_limits_are_the_textbooks_and_claim_no_uncertainty(pipe):
     )
 
 
+@pytest.mark.slow
 def test_the_profiles_and_the_picture_at_a_given_power(pipe, cli, case_file, tmp_path):
     ran = cli("solve", case_file(pipe | {"power": 400}), "--json", "--out", tmp_path / "pipe.png")
     assert ran.status == 0 and (tmp_path / "pipe.png").stat().st_size > 20_000

@@ -83,6 +83,7 @@ def test_any_named_shape_takes_a_hydraulic_diameter(shape, area):
     assert_holds(found["duty"], 5)
 
 
+@pytest.mark.slow
 def test_notes_say_where_the_model_is_stretched():
     water = dict.fromkeys(OIL) | {"fluid": "water", "shape": "circle", "diameter": 5e-3, "tolerance": 0.01}
     fast = " ".join(channel(**water, mean_velocity=1, length=1, wall_temperature=350).notes)

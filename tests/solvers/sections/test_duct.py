@@ -68,6 +68,7 @@ def test_a_re_entrant_corner_spoils_neither_engines_order():
     assert (np.array(errors[:-1]) / errors[1:] > 5).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [

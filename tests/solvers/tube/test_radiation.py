@@ -83,6 +83,7 @@ def test_a_thick_gas_approaches_rosselands_conductivity():
     assert 0 < gaps[1] < 0.02 and np.log2(gaps[0] / gaps[1]) == pytest.approx(1, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "first"),
     [
