@@ -46,6 +46,13 @@ def test_a_power_law_in_a_circle(engine, m):
         assert observed_order(result, "fRe", truths["fRe"]) == pytest.approx(2, abs=0.15)
 
 
+def test_a_power_law_at_the_highest_orders(monkeypatch):
+    monkeypatch.setattr("ductref.solvers.fe.hp_refinement._first_order", lambda *_: 14)
+    result = solve({"shape": "circle", "flow_index": 1.25, "quantities": ["fRe"]}, "fe")
+    assert result.diagnostics["order"] == 16
+    assert_gives(result, {"fRe": 2**2.25 * 3.8**1.25})
+
+
 @pytest.mark.parametrize("engine", ENGINES)
 def test_the_line_of_no_shear_in_an_annulus(engine):
     case = {"shape": "annulus", "radius_ratio": 0.3, "flow_index": 2.5, "brinkman": 0.002}

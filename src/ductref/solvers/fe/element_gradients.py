@@ -27,7 +27,9 @@ class ElementGradients:
         a, b, c = self._given
         self._load = ng.LinearForm(a * v * self._dx)
         self._outflow = ng.LinearForm(ng.CF((a, b)) * ng.grad(v) * self._dx)
-        self._conduction = (ng.CF((a, b, b, c), dims=(2, 2)) * ng.grad(u)) * ng.grad(v) * self._dx
+        # By components: NGSolve's matrix times a vector overruns its stack past 256 points a triangle.
+        x, y = ng.grad(u)[0], ng.grad(u)[1]
+        self._conduction = ng.CF((a * x + b * y, b * x + c * y)) * ng.grad(v) * self._dx
         self._stretch = np.maximum(np.sqrt(area(self._places).ravel()[self._own]), LEAST_STRETCH)
         sizes = _assembled(ng.LinearForm(points.TestFunction() * self._dx))
         self.weights = sizes[self._own] * self._stretch**2
