@@ -142,3 +142,18 @@ def test_a_power_laws_wall_profiles_hold_though_its_orders_stall():
     }
     rough, sharp = (solve(case, "fe", tolerance=x).profiles["hole1_temperature"] for x in (1e-3, 3e-5))
     assert_holds(rough, sharp.value, np.array(sharp.uncertainty))
+
+
+@pytest.mark.slow
+def test_wall_layers_leave_room_for_a_core_that_bulges_into_a_thin_gap():
+    case = {"shape": "annulus", "radius_ratio": 0.7978, "eccentricity": 0.9, "darcy": 1.347e-5}
+    case |= {"quantities": ["fRe"], "tolerance": 0.01}
+    solid = [
+        [2.967, -0.126],
+        [0.723, 2.016],
+        [-1.211, 1.931],
+        [-1.734, 0.346],
+        [-1.158, -1.362],
+        [1.966, -2.211],
+    ]
+    assert_agree(solve(case, "fe", solid=solid, solid_conductivity=400), solve(case, "fv"))

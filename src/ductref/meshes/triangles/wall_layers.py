@@ -12,6 +12,7 @@ from ductref.results.fields import Array, Indices
 THIN = 0.035  # in Dh: a thinner layer needs short edges on curved walls, and rings at every corner
 _RATIO = 0.45  # of successive layers; with coarser steps the error of early stations oscillates
 _LEAST_OVER_SAG = 6.0  # a thinner cell would be badly bent by its curved side
+_FOLD_OVER_SAG = 4.0  # and one thinner than this can fold
 
 
 def with_wall_layers(mesh: Triangulation, depths: Mapping[str, float], corners: Corners) -> Triangulation:
@@ -41,6 +42,7 @@ def with_wall_layers(mesh: Triangulation, depths: Mapping[str, float], corners: 
         if layers[a] and layers[b] and (a, b) not in on_wall and (b, a) not in on_wall
     }
     mesh = bisected(mesh, sorted(across))
+    layers = np.minimum(layers, _room(mesh)[: len(layers)])
     for layer in range(int(layers.max())):
         mesh = cut_around(mesh, np.pad(layers > layer, (0, len(mesh.points) - len(layers))), _RATIO)
     return mesh
@@ -49,6 +51,19 @@ def with_wall_layers(mesh: Triangulation, depths: Mapping[str, float], corners: 
 def rings_to(mesh: Triangulation, wanted: Array | float, ratio: float) -> Indices:
     """How many cuts bring each node's triangles down to a `wanted` width."""
     return np.round(np.log(np.minimum(wanted / _depths(mesh), 1)) / np.log(ratio)).astype(np.int64)
+
+
+def _room(mesh: Triangulation) -> Array:
+    """At each node, how many cuts the triangles can take that a wall bulges into."""
+    room = np.full(len(mesh.points), np.inf)
+    areas = np.repeat(doubled_areas(mesh.points, mesh.triangles), 3)
+    for (a, b), area in zip(sides(mesh.triangles).tolist(), areas, strict=True):
+        if (edge := mesh.boundary.get((a, b))) and edge.curve is not None:
+            (x, y), (across, up) = mesh.points[b] - mesh.points[a], edge.bulge(np.array([0.5]))[0]
+            if (taken := x * up - y * across) > 0:
+                cuts = np.log(_FOLD_OVER_SAG * taken / area) // np.log(_RATIO)
+                room[[a, b]] = np.minimum(room[[a, b]], max(cuts, 0))
+    return room
 
 
 def _depths(mesh: Triangulation) -> Array:
