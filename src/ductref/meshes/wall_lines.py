@@ -12,6 +12,7 @@ from ductref.meshes.duct import DuctMesh
 from ductref.meshes.duct_blocks import duct_blocks
 from ductref.meshes.duct_outlines import built_in_outline
 from ductref.meshes.orthogonal.blocks import Blocks
+from ductref.meshes.triangles.outlines import Ring
 from ductref.meshes.triangles.triangulation import Edge
 from ductref.problems.duct import Duct
 from ductref.problems.shapes import INTERFACE
@@ -37,7 +38,7 @@ def wall_lines(case: Duct, mesh: DuctMesh | None) -> list[Line]:
         rings = (
             built_in_outline(case, whole=True).renamed(lambda wall: INTERFACE if case.solid else wall).rings
         )
-        lines = [(r[k][0], r[(k + 1) % len(r)][0], r[k][1]) for r in rings for k in range(len(r))]
+        lines = [line for ring in rings for line in _of_ring(ring)]
     else:
         lines = list(_of_mesh(mesh))
     return [line for line in lines if line[2].wall not in (None, *(case.symmetry or ())) and not line[2].dry]
@@ -64,6 +65,15 @@ class _Circle:
 
     def __call__(self, angle: Array) -> Array:
         return np.column_stack([self.centre + self.radius * np.cos(angle), self.radius * np.sin(angle)])
+
+
+def _of_ring(ring: Ring) -> list[Line]:
+    """A closed wall starts as it does in `_of_mesh`."""
+    lines = [(a, b, edge) for (a, edge), (b, _) in zip(ring, [*ring[1:], ring[0]], strict=True)]
+    if len({edge.wall for _, edge in ring}) > 1:
+        return lines
+    first = max(range(len(ring)), key=lambda k: tuple(ring[k][0].round(12)))
+    return lines[first:] + lines[:first]
 
 
 def _of_mesh(mesh: DuctMesh) -> Iterator[Line]:

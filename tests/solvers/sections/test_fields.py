@@ -202,3 +202,25 @@ def test_a_stored_case_samples_without_ngsolve_and_names_its_rows(tmp_path):
     )
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert float(printed) == result.sample("velocity", [0.3, -0.2])[0][0] == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize("eccentricity", [0, pytest.param(0.5, marks=pytest.mark.slow)])
+def test_the_profiles_of_a_thin_wire_have_their_means(eccentricity):
+    case = {"problem": "duct", "shape": "annulus", "radius_ratio": 1e-6, "eccentricity": eccentricity}
+    result = ductref.solve(case | {"heated": ["inner"], "tolerance": 1e-7}, "fe")
+    nusselt = result.quantities["nu_H1"]
+    for name, mean, slack in ("inner_temperature", 1, 0), ("inner_flux", nusselt.value, nusselt.uncertainty):
+        profile = result.profiles[name]
+        assert abs(np.mean(profile.value) - mean) <= np.mean(profile.uncertainty) + slack < 1e-5 * mean
+
+
+def test_both_engines_start_an_interface_at_the_same_corner():
+    solid = {"solid": [[-1.1, -1], [1.3, -1], [1.3, 0.7], [-1.1, 0.7]], "solid_conductivity": 5}
+    case = {"problem": "duct", "shape": "rectangle", "aspect_ratio": 0.5, "heated": ["solid3"]} | solid
+    for engine in "fv", "fe":
+        result = ductref.solve(case | {"quantities": ["nu_H2"], "tolerance": 0.01}, engine)
+        profile = result.profiles["interface_temperature"]
+        along_top = [(1 - distance, 0.5) for distance in profile.position[:6]]
+        value, bar = result.sample("temperature_H2", along_top)
+        assert (np.abs(profile.value[:6] - value) <= profile.uncertainty[:6] + bar).all()
+        assert np.ptp(profile.value) > 10 * max(profile.uncertainty)

@@ -18,7 +18,7 @@ from ductref.solvers.accuracy.profile_limits import Samples
 
 POINTS = 20  # on each wall
 MOST_WALLS = 16  # more have one profile together, with the points of ten
-_INSIDE = 1e-12  # of the section's size: the two faces of a slit are at the same place
+_INSIDE = 1e-12  # of the section's size, or a small wall's: the two faces of a slit are at the same place
 _SOURCES = {
     "shear": "velocity",
     "flux": "temperature_H1",
@@ -43,8 +43,9 @@ class WallProfiles:
     def __call__(self, diameter: float, made: Callable[[], Fields]) -> dict[str, Samples]:
         """`diameter` is Dh in the mesh's lengths, and the unit of length in the derivatives."""
         case, fields, profiles = self._case, made(), {}
-        _, points, inward = (np.concatenate(part) for part in zip(*self._marks.values(), strict=True))
-        points = np.add(fields.origin, fields.scale * (points + _INSIDE * inward))
+        along, points, inward = (np.concatenate(part) for part in zip(*self._marks.values(), strict=True))
+        inside = _INSIDE * np.minimum(np.maximum(np.hypot(*points.T), along), 1.0)
+        points = np.add(fields.origin, fields.scale * (points + inside[:, None] * inward))
         kinds = {kind: name for kind, name in _SOURCES.items() if name in fields.values}
         found = sample(_in_fluid(fields), points, list(kinds.values()), gradient=True, slack=1e-3)
         singular = fields.in_singular(folded(points, fields.mirrors, fields.pitch)[0][:, None])
@@ -53,9 +54,10 @@ class WallProfiles:
         for kind, name in kinds.items():
             value, error, gradient = found[name]
             assert gradient is not None
-            noise = np.fmax.reduce(error, initial=0.0)
+            slope = fields.scale * (gradient * inward).sum(axis=1)
+            noise = np.fmax.reduce(error + 2 * inside * np.abs(slope), initial=0.0)
             if kind != "temperature":
-                value = diameter * fields.scale * (gradient * inward).sum(axis=1)
+                value = diameter * slope
                 value = np.sign(value) * np.abs(value) ** case.flow_index if kind == "shear" else value
             largest = float(np.fmax.reduce(np.abs(value), initial=0.0))
             noise *= (
@@ -64,8 +66,11 @@ class WallProfiles:
             for (wall, (distance, _, _)), end in zip(self._marks.items(), ends, strict=True):
                 if self._has(wall, kind):
                     own = slice(end - len(distance), end)
+                    # Beside a thin wire, even so small a step inward changes a slope.
+                    faded = 40 * inside[own] / distance[-1] * np.abs(value[own]) * (kind != "temperature")
+                    position, bound = fields.scale * distance, noise + np.nan_to_num(faded)
                     profiles[f"{wall}_{kind}"] = Samples(
-                        "distance", fields.scale * distance, value[own], singular[own], largest, noise, rough
+                        "distance", position, value[own], singular[own], largest, bound, rough
                     )
         return profiles
 
