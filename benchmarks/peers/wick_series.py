@@ -53,4 +53,7 @@ def surface(device, terms):
     series = heat * value / (2 * np.pi * core * mobility * k * slope)
     places = 2**18
     along = dct(np.pad(series, (1, 2 * places - terms)), type=1)[::2] / 2
-    return np.linspace(0, shape.length, places + 1), np.full(places + 1, shape.thickest), along
+    even = np.linspace(0, shape.length, places + 1)
+    # The vapour's pressure can have its extreme at a kink, where two zones meet.
+    x = np.union1d(even, [shape.evaporator_end, shape.condenser_start])
+    return x, np.full(len(x), shape.thickest), np.interp(x, even, along)

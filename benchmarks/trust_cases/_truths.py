@@ -6,6 +6,8 @@ from functools import lru_cache
 from unittest import mock
 
 import ductref
+from ductref.solvers.sections import decay_series
+from ductref.solvers.sections.decay_series import _equal
 
 
 def on_trial(case, engine):
@@ -28,7 +30,11 @@ def higher_orders(case, engine, **changes):
     order = on_trial(case, engine).diagnostics.get("order", 5)
     asked = case | {"tolerance": case["tolerance"] / 30, "field_tolerance": None} | changes
     for _ in range(2):
-        with mock.patch("ductref.solvers.fe.hp_refinement._first_order", return_value=min(order, 14)):
+        with (
+            mock.patch("ductref.solvers.fe.hp_refinement._first_order", return_value=min(order, 14)),
+            # By definition, rates within the trial's tolerance are one term.
+            mock.patch.object(decay_series, "_equal", lambda rates, _: _equal(rates, case["tolerance"])),
+        ):
             found = next(by("fe", asked), None)
         if found is None:
             return
