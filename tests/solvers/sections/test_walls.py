@@ -125,6 +125,19 @@ def test_equal_rates_count_once(engine):
     assert np.all(np.abs(value[:3, 0] - np.pi**2 / 4 * np.array([1, -3, 9])) <= bar[:3, 0])
 
 
+@pytest.mark.slow
+def test_a_mode_whose_weight_only_the_mesh_gives_does_not_count():
+    """The solid is lopsided, and so is the mesh; but it conducts so well that the modes are a square's."""
+    solid = [[-1.02, -1.1092], [1.2182, -1.1092], [1.2182, 1.02], [-1.02, 1.02]]
+    case = {"shape": "rectangle", "aspect_ratio": 1, "solid": solid, "solid_conductivity": 1e5, "modes": 4}
+    fv, fe = (duct(engine, **case, tolerance=1e-3) for engine in ("fv", "fe"))
+    assert fv.converged and fe.converged
+    for name in "decay_rates", "mode_weights":
+        assert_holds(
+            fv.quantities[name], fe.quantities[name].value, np.array(fe.quantities[name].uncertainty)
+        )
+
+
 @ENGINES
 def test_fins_across_the_gap_enter_as_a_sector(engine):
     stations = {"stations": [0.002, 0.05]}

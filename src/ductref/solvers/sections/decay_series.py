@@ -48,7 +48,10 @@ class DecaySeries:
         (rates, weights, parts), error = terms, into.error + conduction.round_off
         unsettled = np.fmax.accumulate(np.where(sizes > 10 * accuracy, sizes, 0))
         into.value("decay_rates", rates, rates * (error + changes[0] + 10 * unsettled))
-        into.value("mode_weights", weights, weights * (error + 100 * unsettled) + changes[1] + 1e-14)
+        noise = weights * (error + 100 * unsettled) + changes[1] + 1e-14
+        into.value("mode_weights", weights, noise)
+        # A weight that only the mesh gives falls as h⁴, and its root as everything else does.
+        into.value("mode_amplitudes", np.sqrt(weights), noise / np.sqrt(weights))
         shapes, peak = modes.combined(parts), 1 / np.fmax(weights, LEAST_WEIGHT)
 
         def mode_shapes() -> tuple[Array, None, Array]:
@@ -73,21 +76,32 @@ class DecaySeries:
 
     def quantities(self, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
         rates, weights = found["decay_rates"], found["mode_weights"]
-        groups = _equal(rates.value, self.case.tolerance)[: self.count]
-        groups += [slice(0, 0)] * (self.count - len(groups))
+        size, bar = np.abs(found["mode_amplitudes"].value), found["mode_amplitudes"].uncertainty
+        least, most = np.maximum(size - bar, 0) ** 2, (size + bar) ** 2
+        groups = [g for g in _equal(rates.value, self.case.tolerance) if not most[g].sum() < LEAST_WEIGHT]
         if rates.uncertainty.any():  # else these are one mesh's own values
-            self.groups = groups
-        terms = np.full((4, self.count), np.nan)
-        for k, group in enumerate(group for group in groups if group.stop):
+            self.groups = [*groups, *[slice(0, 0)] * self.count][: self.count]
+        terms = np.full((4, len(rates.value)), np.nan)
+        for k, group in enumerate(groups):
             shares, own = np.abs(weights.value[group]), rates.value[group]
             terms[:2, k] = shares @ own / shares.sum(), rates.uncertainty[group].max()
             terms[2:, k] = weights.value[group].sum(), weights.uncertainty[group].sum()
+        terms = _allowing_for(terms, [least[group].sum() < LEAST_WEIGHT for group in groups])[:, : self.count]
         return {
             "decay_rates": Estimate(terms[0], terms[1], _MISSING),
             "mode_weights": Estimate(
                 terms[2], terms[3], _MISSING, WEIGHT_FLOOR * self.case.tolerance, WEIGHT_AIM
             ),
         }
+
+
+def _allowing_for(terms: Array, doubtful: Sequence[bool]) -> Array:
+    """Rows of values and their bars, in turn. If a doubtful term does not count, each later one moves up."""
+    wide = terms.copy()
+    for k, doubts in enumerate(np.cumsum(doubtful)):
+        others = terms[:, k : k + doubts + 1]
+        wide[1::2, k] = np.fmax.reduce(np.abs(others[::2] - terms[::2, [k]]) + others[1::2], axis=1)
+    return wide
 
 
 def _residuals(space: Space, modes: Modes, parts: Array) -> Array:
