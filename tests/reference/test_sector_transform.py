@@ -77,3 +77,16 @@ def test_hard_sectors_agree_with_finite_elements(radius_ratio, angle, heated):
     assert result.converged
     for name, truth in ductref.solve(result.case | {"tolerance": 1e-6}, "fe").quantities.items():
         assert_holds(result.quantities[name], truth.value, np.array(truth.uncertainty))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("angle", "ratio"), [(1.2, 0), (0.15, 0.01)])
+def test_a_narrow_sectors_short_series_does_not_trust_its_stall(angle, ratio):
+    case = {"problem": "duct", "shape": "annular-sector", "radius_ratio": ratio, "angle": angle}
+    case |= {"stations": [0.001821, 0.01, 0.05]}
+    series = ductref.solve(case | {"tolerance": 0.01}, "gitt").quantities["nu_local"]
+    truth = ductref.solve(case | {"tolerance": 1e-5}, "fe").quantities["nu_local"].value
+    claimed = [
+        (abs(value - true), bar) for (value, bar), true in zip(series.entries(), truth, strict=True) if bar
+    ]
+    assert claimed and all(error <= bar for error, bar in claimed)

@@ -31,6 +31,7 @@ class Duct(Shaped):
         "gitt": Engine(
             "ductref.reference.duct_series.engines:gitt",
             "integral transform, for annular sectors",
+            revision=2,
             options=("terms",),
             series=True,
         ),

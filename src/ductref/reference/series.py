@@ -13,6 +13,7 @@ from ductref.results.result import Quantity, Solution, plain
 _SAFETY = 2.0
 MARGIN = 1.1  # on a known error, so that no verdict hangs on its last digit
 _SLOWEST = 0.7  # the slowest fall of the steps, a doubling, that still counts as converging
+_STALL = 3.0  # what a sum that is far too short may yet move, over its last step but one
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ def sum_series(
     derive: Derive | None = None,
     widest: float = math.inf,
     wants: Callable[[str], bool] = lambda name: True,
+    resolves: float = 0.0,
 ) -> Solution:
     """Double the truncation from `first` until the tail meets the tolerance, or `most` is reached.
 
@@ -57,6 +59,7 @@ def sum_series(
     A tail above `widest` times its value is a guess: then no uncertainty is claimed.
     Only the quantities that it `wants` decide when to stop, and whether the result has converged.
     If `first` is `most`, that sum is the whole series, and has no tail.
+    A truncation short of the one that `resolves` the solution can stall far from the limit.
     """
     seen: dict[int, dict[str, Inexact]] = {}
 
@@ -79,7 +82,8 @@ def sum_series(
             best = rows[-1][name]
             size, distance = np.abs(best.value), np.abs(shown.value - best.value)
             steps = np.abs(np.diff([row[name].value for row in rows], axis=0))
-            tail = tail_after(*steps) + best.error + round_off * size
+            stall = _STALL * max(0.0, 1 - count / max(resolves, 1)) * steps[0]
+            tail = np.maximum(tail_after(*steps), stall) + best.error + round_off * size
             with np.errstate(invalid="ignore"):
                 tail = np.where(tail > widest * size, np.nan, tail)
             found[name] = Inexact(shown.value, tail + MARGIN * distance)

@@ -24,9 +24,15 @@ def cheap_series(case: Duct, evaluate: Evaluate, first: int = 8, most: int = 2**
 
 
 def costly_series(
-    case: Duct, evaluate: Evaluate, first: int, most: int, round_off: float, truncated: Evaluate | None = None
+    case: Duct,
+    evaluate: Evaluate,
+    first: int,
+    most: int,
+    round_off: float,
+    truncated: Evaluate | None = None,
+    resolves: float = 0.0,
 ) -> Solution:
-    return _summed(case, evaluate, case.tolerance, first, most, round_off, truncated)
+    return _summed(case, evaluate, case.tolerance, first, most, round_off, truncated, resolves)
 
 
 def _summed(
@@ -37,6 +43,7 @@ def _summed(
     most: int,
     round_off: float,
     truncated: Evaluate | None,
+    resolves: float = 0.0,
 ) -> Solution:
     return sum_series(
         evaluate,
@@ -49,6 +56,7 @@ def _summed(
         derive=partial(quantities, case),
         widest=_WIDEST,
         wants=case.wants,
+        resolves=resolves,
     )
 
 

@@ -22,6 +22,7 @@ MOST_TERMS = 512  # each way, when the user sets them
 _MOST_ALONG = 2048
 _MOST_PRODUCTS = 2**17
 _MOST_STEPS = 1024
+_TERMS_A_WIDTH = 10
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class Truncations:
     first: int
     most: int
     round_off: float
+    resolves: float  # as in sum_series
 
     @classmethod
     def of(cls, case: Duct, chart: Chart) -> "Truncations":
@@ -80,7 +82,9 @@ class Truncations:
         kept = np.divide((along, across), _folds(chart))
         most = 4 * int(min(_MOST_ALONG / kept.max(), math.sqrt(_MOST_PRODUCTS / kept.prod())) / 4)
         first = 8 if case.stations and min(case.stations) < 1e-3 else 4
-        return cls((along, across), first, most, CUT_ERROR + 1e-13 * max(sides) / unit)
+        # A narrow sector's heat is exchanged within a few widths of its outer wall.
+        resolves = _TERMS_A_WIDTH * chart.length / unit / along if chart.growth else 0.0
+        return cls((along, across), first, most, CUT_ERROR + 1e-13 * max(sides) / unit, resolves)
 
     def counts(self, terms: int) -> tuple[int, int]:
         return math.ceil(terms * self.stretches[0]), math.ceil(terms * self.stretches[1])
@@ -97,9 +101,10 @@ def heat_transfer(case: Duct, chart: Chart, without: Collection[str] = ()) -> So
     def evaluate(terms: int) -> dict[str, Inexact]:
         return wanted(_values(case, chart, plan.counts(terms), plain_inlet=False))
 
-    return costly_series(
-        case, evaluate, plan.first, plan.most, plan.round_off, lambda n: wanted(as_published(case, chart, n))
-    )
+    def truncated(terms: int) -> dict[str, Inexact]:
+        return wanted(as_published(case, chart, terms))
+
+    return costly_series(case, evaluate, plan.first, plan.most, plan.round_off, truncated, plan.resolves)
 
 
 def as_published(case: Duct, chart: Chart, terms: int) -> dict[str, Inexact]:
