@@ -13,6 +13,8 @@ from ductref.solvers.fv.block_walls import OnWalls, WallLine
 from ductref.solvers.fv.block_walls import middles as middles
 from ductref.solvers.fv.grid_nodes import cells_to_nodes
 
+_AT_ONCE = 50_000  # values of a field's stations, so that they stay in the cache
+
 
 @dataclass(frozen=True)
 class WallFaces:
@@ -40,11 +42,8 @@ class BlockFields:
     def fields(
         self, named: Mapping[str, Array], zero_on: Mapping[str, Iterable[str]], noise: Noise | None = None
     ) -> Fields:
-        values = {
-            name: np.apply_along_axis(self._at_nodes, -1, field, zero_on.get(name, ()))
-            for name, field in named.items()
-        }
-        errors = with_noise(values, noise, lambda field: np.apply_along_axis(self._at_nodes, -1, field, ()))
+        values = {name: self._at_nodes(field, zero_on.get(name, ())) for name, field in named.items()}
+        errors = with_noise(values, noise, self._at_nodes)
         single = {name: field for name, field in named.items() if field.ndim == 1}
         lines = [self._outer_line(wall, single) for wall in self._walls]
         on_walls = OnWalls(
@@ -79,14 +78,22 @@ class BlockFields:
                     both[name] = value, (field[beside[0]] - value) / depths[0]
                 yield WallLine(along, line, spans[along], both)
 
-    def _at_nodes(self, field: Array, zero_on: Iterable[str]) -> Array:
+    def _at_nodes(self, field: Array, zero_on: Iterable[str] = ()) -> Array:
+        grid, rows = self._grid, field.reshape(-1, field.shape[-1])
+        nodal, step = np.empty((len(rows), len(grid.x) * len(grid.y))), 1 + _AT_ONCE // rows.shape[1]
+        for start in range(0, len(rows), step):
+            padded = self._framed(rows[start : start + step])
+            nodal[start : start + step] = cells_to_nodes(grid.x, grid.y, padded, self._conductivity)
+        for name in zero_on:
+            nodal[:, grid.walls[name]] = 0.0
+        return nodal.reshape(*field.shape[:-1], -1)
+
+    def _framed(self, rows: Array) -> Array:
         grid = self._grid
-        padded = np.pad(field[: len(grid.quads)].reshape(grid.shape), 1, mode="edge")
+        cells = rows[:, : len(grid.quads)].reshape(-1, *grid.shape)
+        padded = np.pad(cells, ((0, 0), (1, 1), (1, 1)), mode="edge")
         for name, wall in self._walls.items():
             side = grid.family.walls[name]
-            edge = padded[side.end] if side.along else padded[:, side.end]
-            edge[1 + wall.first : 1 + wall.first + len(wall.cells)] = field[wall.unknowns]
-        nodal = cells_to_nodes(grid.x, grid.y, padded, self._conductivity)
-        for name in zero_on:
-            nodal[grid.walls[name]] = 0.0
-        return nodal
+            edge = padded[:, side.end] if side.along else padded[:, :, side.end]
+            edge[:, 1 + wall.first : 1 + wall.first + len(wall.cells)] = rows[:, wall.unknowns]
+        return padded
