@@ -138,6 +138,15 @@ def test_a_mode_whose_weight_only_the_mesh_gives_does_not_count():
         )
 
 
+@pytest.mark.slow
+def test_a_mode_that_only_just_counts_is_not_lost():
+    case = {"shape": "ellipse", "aspect_ratio": 0.99998717, "modes": 3, "tolerance": 1e-3}
+    fv, fe = (duct(engine, **case, quantities=["decay_rates", "mode_weights"]) for engine in ("fv", "fe"))
+    assert 1e-8 < fe.quantities["mode_weights"].value[2] < 1.1e-8
+    rates = fe.quantities["decay_rates"]
+    assert_holds(fv.quantities["decay_rates"], rates.value, np.array(rates.uncertainty))
+
+
 @ENGINES
 def test_fins_across_the_gap_enter_as_a_sector(engine):
     stations = {"stations": [0.002, 0.05]}

@@ -68,7 +68,8 @@ class DecaySeries:
         parts, all_weights = np.zeros((wanted, len(modes.rates))), modes.amplitudes**2
         excited = np.flatnonzero(all_weights > 1e-4 * LEAST_WEIGHT)
         groups = (excited[group] for group in _equal(modes.rates[excited], self.case.tolerance))
-        heavy = (group for group in groups if all_weights[group].sum() >= LEAST_WEIGHT)
+        # A mesh can take some weight from a mode that just counts, so the limit decides.
+        heavy = (group for group in groups if all_weights[group].sum() >= LEAST_WEIGHT / 3)
         for k, group in enumerate(itertools.islice(heavy, wanted)):
             weights[k], parts[k, group] = all_weights[group].sum(), modes.amplitudes[group]
             rates[k] = np.average(modes.rates[group], weights=all_weights[group])
