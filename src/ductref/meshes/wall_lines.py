@@ -12,13 +12,11 @@ from ductref.meshes.duct import DuctMesh
 from ductref.meshes.duct_blocks import duct_blocks
 from ductref.meshes.duct_outlines import built_in_outline
 from ductref.meshes.orthogonal.blocks import Blocks
-from ductref.meshes.triangles.outlines import Ring
+from ductref.meshes.triangles.outlines import Line, Ring, ring_lines
 from ductref.meshes.triangles.triangulation import Edge
 from ductref.problems.duct import Duct
 from ductref.problems.shapes import INTERFACE
 from ductref.results.fields import Array
-
-Line = tuple[Array, Array, Edge]  # from, to; the fluid is on the left
 
 _NODES = chebyshev.chebpts1(33)
 _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, 32))
@@ -67,23 +65,27 @@ class _Circle:
         return np.column_stack([self.centre + self.radius * np.cos(angle), self.radius * np.sin(angle)])
 
 
+def _start_order(point: Array) -> tuple[float, ...]:
+    """A closed wall starts at its point of largest x, and then y."""
+    return tuple(-point.round(12))
+
+
 def _of_ring(ring: Ring) -> list[Line]:
-    """A closed wall starts as it does in `_of_mesh`."""
-    lines = [(a, b, edge) for (a, edge), (b, _) in zip(ring, [*ring[1:], ring[0]], strict=True)]
+    lines = ring_lines(ring)
     if len({edge.wall for _, edge in ring}) > 1:
         return lines
-    first = max(range(len(ring)), key=lambda k: tuple(ring[k][0].round(12)))
+    first = min(range(len(ring)), key=lambda k: _start_order(ring[k][0]))
     return lines[first:] + lines[:first]
 
 
 def _of_mesh(mesh: DuctMesh) -> Iterator[Line]:
-    """A wall starts where another ends; a closed one, at its point of largest x, and then y."""
+    """A wall starts where another ends, unless it is closed."""
     points, left = mesh.triangulation.points, dict(mesh.triangulation.boundary)
     leaving = defaultdict(list)
     for (a, b), edge in left.items():
         leaving[edge.wall, a].append(b)
     entered = {(edge.wall, b) for (_, b), edge in left.items()}
-    for wall, a in sorted(leaving, key=lambda key: (key in entered, *-points[key[1]].round(12))):
+    for wall, a in sorted(leaving, key=lambda key: (key in entered, _start_order(points[key[1]]))):
         while leaving[wall, a]:
             b = leaving[wall, a].pop()
             yield points[a], points[b], left[a, b]

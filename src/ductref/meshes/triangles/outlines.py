@@ -22,6 +22,7 @@ _DELAUNAY, _MESH_ADAPT = 5, 1
 
 Size = Callable[[complex], float]
 Ring = Sequence[tuple[Array, Edge]]  # each vertex with the edge that leaves it; the fluid is on the left
+Line = tuple[Array, Array, Edge]  # from, to; the fluid is on the left
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,10 @@ class Outline(Bounded):
             distance[[k, preceding[k]]] = np.abs(step[[k, preceding[k]]])
             nearest[k] = distance.min()
         return nearest
+
+
+def ring_lines(ring: Ring) -> list[Line]:
+    return [(a, b, edge) for (a, edge), (b, _) in zip(ring, [*ring[1:], ring[0]], strict=True)]
 
 
 def traced(ring: Ring, points: int = 2000) -> Array:
@@ -135,7 +140,7 @@ def triangulate(
     rings = [
         [
             piece
-            for (a, edge), (b, _) in zip(ring, [*ring[1:], ring[0]], strict=True)
+            for a, b, edge in ring_lines(ring)
             for piece in _cut(a, b, edge, partial(along, ring=k), partial(most_sag, ring=k))
         ]
         for k, ring in enumerate(outline.rings)
