@@ -33,3 +33,9 @@ def observed_order(result, name, truth):
     first, last = result.history[-3], result.history[-1]
     errors = [np.abs(np.array(level["values"][name]) - truth) for level in (first, last)]
     return 2 * np.log(errors[0] / errors[1]) / np.log(last["cells"] / first["cells"])
+
+
+def assert_agree(first, second):
+    assert first.converged and second.converged
+    for name, other in second.quantities.items():
+        assert_holds(first.quantities[name], other.value, np.array(other.uncertainty))

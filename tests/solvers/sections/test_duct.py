@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import ellipe
-from support.accuracy import assert_holds, assert_matches, independent_cases, observed_order
+from support.accuracy import assert_agree, assert_holds, assert_matches, independent_cases, observed_order
 from trust_cases.duct import draw_shape
 
 import ductref
@@ -31,12 +31,6 @@ CLOSED_FORMS = [
 
 def solve(case, engine=None, **changes):
     return ductref.solve({"problem": "duct"} | case | changes, engine)
-
-
-def assert_agree(first, second):
-    assert first.converged and second.converged
-    for name, other in second.quantities.items():
-        assert_holds(first.quantities[name], other.value, np.array(other.uncertainty))
 
 
 @pytest.mark.parametrize("engine", ["fv", "fe"])

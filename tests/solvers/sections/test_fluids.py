@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy.special import iv
-from support.accuracy import assert_holds, observed_order
+from support.accuracy import assert_agree, assert_holds, observed_order
 
 import ductref
 
@@ -22,12 +22,6 @@ def assert_gives(result, truths):
     assert result.converged
     for name, truth in truths.items():
         assert_holds(result.quantities[name], truth, 1e-12 * truth)
-
-
-def assert_agree(first, second):
-    assert first.converged and second.converged
-    for name, other in second.quantities.items():
-        assert_holds(first.quantities[name], other.value, np.array(other.uncertainty))
 
 
 @pytest.mark.parametrize("engine", ENGINES)

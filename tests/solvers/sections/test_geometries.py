@@ -5,7 +5,7 @@ import math
 import meshio
 import numpy as np
 import pytest
-from support.accuracy import assert_holds, observed_order
+from support.accuracy import assert_agree, assert_holds, observed_order
 
 import ductref
 from ductref.api.mesh import draw_mesh
@@ -29,12 +29,6 @@ SINK_VALUES = {
 
 def solve(case, engine=None, **changes):
     return ductref.solve({"problem": "duct"} | case | changes, engine)
-
-
-def assert_agree(first, second):
-    assert first.converged and second.converged
-    for name, other in second.quantities.items():
-        assert_holds(first.quantities[name], other.value, np.array(other.uncertainty))
 
 
 @pytest.mark.parametrize("engine", ENGINES)

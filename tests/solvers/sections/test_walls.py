@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import simpson
-from support.accuracy import assert_holds, observed_order
+from support.accuracy import assert_agree, assert_holds, observed_order
 
 import ductref
 from ductref.problems.jobs import Job
@@ -131,11 +131,8 @@ def test_a_mode_whose_weight_only_the_mesh_gives_does_not_count():
     solid = [[-1.02, -1.1092], [1.2182, -1.1092], [1.2182, 1.02], [-1.02, 1.02]]
     case = {"shape": "rectangle", "aspect_ratio": 1, "solid": solid, "solid_conductivity": 1e5, "modes": 4}
     fv, fe = (duct(engine, **case, tolerance=1e-3) for engine in ("fv", "fe"))
-    assert fv.converged and fe.converged
-    for name in "decay_rates", "mode_weights":
-        assert_holds(
-            fv.quantities[name], fe.quantities[name].value, np.array(fe.quantities[name].uncertainty)
-        )
+    assert {"decay_rates", "mode_weights"} <= set(fe.quantities)
+    assert_agree(fv, fe)
 
 
 @pytest.mark.slow
