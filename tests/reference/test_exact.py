@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy import optimize, special
-from support.accuracy import assert_holds, assert_matches, independent_cases
+from support.accuracy import assert_agree, assert_holds, assert_matches, independent_cases
 
 import ductref
 
@@ -91,9 +91,7 @@ def test_the_rectangles_series_falls_as_the_fourth_power_of_its_terms():
 def test_entry_and_partial_heating_agree_with_finite_elements(case):
     pytest.importorskip("ngsolve")
     result = exact(**case, stations=[1e-3, 0.1])
-    assert result.converged
-    for name, truth in ductref.solve(result.case | {"tolerance": 1e-6}, "fe").quantities.items():
-        assert_holds(result.quantities[name], truth.value, np.array(truth.uncertainty))
+    assert_agree(result, ductref.solve(result.case | {"tolerance": 1e-6}, "fe"))
 
 
 @pytest.mark.parametrize(

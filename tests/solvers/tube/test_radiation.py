@@ -5,7 +5,7 @@ import math
 import meshio
 import numpy as np
 import pytest
-from support.accuracy import assert_holds
+from support.accuracy import assert_agree
 
 import ductref
 from ductref.problems.registry import parse_case
@@ -95,9 +95,8 @@ def test_a_thick_gas_approaches_rosselands_conductivity():
 def test_the_transform_agrees_in_the_corners_of_the_range(change, first):
     case = GAS | {"stations": [first, 3 * first], "peclet": math.inf, "flow_index": 0.1} | change
     fv, gitt = ductref.solve(case), ductref.solve(case, "gitt")
-    assert fv.converged and gitt.converged and fv.diagnostics["energy_balance"] < 1e-6
-    for name, other in gitt.quantities.items():
-        assert_holds(fv.quantities[name], other.value, np.array(other.uncertainty))
+    assert_agree(fv, gitt)
+    assert fv.diagnostics["energy_balance"] < 1e-6
 
 
 @pytest.mark.parametrize("peclet", [50, math.inf])
