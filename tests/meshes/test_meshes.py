@@ -6,14 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ductref.meshes.duct_outlines import ring
-from ductref.meshes.orthogonal.blocks import Blocks, Side
+from ductref.meshes.orthogonal.blocks import Blocks, Side, _transfinite
 from ductref.meshes.orthogonal.grading import Axis, Focus
 from ductref.meshes.triangles.corners import find_corners, split_corners
 from ductref.meshes.triangles.lattice_family import LatticeFamily
 from ductref.meshes.triangles.outlines import Outline, triangulate
 from ductref.meshes.triangles.triangulation import doubled_areas
 from ductref.solvers.fv.dual_section import DualSection
-from ductref.solvers.fv.fipy_terms import FipyMesh, assemble, diffusion_matrix, fipy, variable
+from ductref.solvers.fv.fipy_terms import assemble, fipy, variable
+from ductref.solvers.fv.grid_faces import GridFaces
 
 L_SHAPE = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]
 
@@ -36,9 +37,19 @@ def test_an_axis_refines_along_one_map(scale, power, multiplier):
 def test_the_lean_diffusion_matrix_is_stock_fipys():
     graded = Axis((0.0, 1.0), (Focus(0, 0.1, 3),))
     grid = Blocks((graded, graded), {"wall": Side("left")}).mesh(2)
-    lean = diffusion_matrix(FipyMesh(grid.points, grid.quads, diffusion_only=True).mesh)
-    stock, _ = assemble(fipy.DiffusionTerm(), variable(FipyMesh(grid.points, grid.quads).mesh))
-    assert np.array_equal(lean.toarray(), stock.toarray())
+    # FiPy's cells run along its first axis first.
+    stock, _ = assemble(fipy.DiffusionTerm(), variable(fipy.Grid2D(dx=np.diff(grid.y), dy=np.diff(grid.x))))
+    assert np.allclose(GridFaces(grid).diffusion().toarray(), stock.toarray(), rtol=1e-11, atol=0)
+
+
+@pytest.mark.parametrize("multiplier", [1, 2, 3])
+def test_cut_cells_and_walls_are_gmshs_own(multiplier):
+    axes = Axis((0.0, 1.0, 3.0), spacing=0.5), Axis((0.0, 1.0), spacing=0.4)
+    blocks = Blocks(axes, {"end": Side("right"), "part": Side("top", 1), "floor": Side("bottom")})
+    ends = tuple(tuple(axis.break_nodes(multiplier).tolist()) for axis in axes)
+    grid, (quads, walls) = blocks.mesh(multiplier), _transfinite(ends, tuple(blocks.walls.items()))
+    assert np.array_equal(grid.quads, quads)
+    assert all(np.array_equal(grid.walls[name], edges) for name, edges in walls.items())
 
 
 def test_the_re_entrant_corner_is_found(l_mesh):

@@ -1,19 +1,22 @@
 """Sparse direct solves, with one factorisation for many right-hand sides."""
 
 import ctypes
-import gc
 from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.lapack import dpbtrf, dpbtrs
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from ductref.errors import SolverError
-from ductref.results.fields import Array
+from ductref.results.fields import Array, Indices
 
 Solve = Callable[[Array], Array]
 LARGE = 150_000  # unknowns, from which factors decide the peak of memory
+_WIDEST_BAND = 128  # beyond it, sparse factors are quicker
+_MOST_BANDED = 20_000  # unknowns
 
 
 def factorise(matrix: sparse.sparray, *, definite: bool, reorder: bool = True) -> Solve:
@@ -29,9 +32,30 @@ def factorise(matrix: sparse.sparray, *, definite: bool, reorder: bool = True) -
         raise SolverError(f"a linear system could not be factorised: {error}") from None
 
 
+def _banded(matrix: sparse.csr_array) -> tuple[Indices, Solve] | None:
+    """An order of a symmetric matrix's unknowns, and its solve in that order.
+
+    LAPACK's Cholesky is several times quicker than SuperLU, if the band is narrow and the matrix positive.
+    """
+    if not 0 < (size := matrix.shape[0]) <= _MOST_BANDED:
+        return None
+    order = reverse_cuthill_mckee(matrix, symmetric_mode=True).astype(np.intp)
+    place = np.empty_like(order)
+    place[order] = np.arange(size)
+    column = place[matrix.indices]
+    below = np.repeat(place, np.diff(matrix.indptr)) - column
+    if (width := below.max(initial=0)) > _WIDEST_BAND:
+        return None
+    band, lower = np.zeros((size, width + 1)), below >= 0
+    band[column[lower], below[lower]] = matrix.data[lower]
+    factor, failed = dpbtrf(band.T, lower=True, overwrite_ab=True)
+    if failed or not np.isfinite(factor[0]).all():
+        return None
+    return order, lambda load: dpbtrs(factor, load, lower=True)[0]
+
+
 def _make_room() -> None:
-    """FiPy's meshes refer to themselves, and glibc keeps what they free where factors cannot use it."""
-    gc.collect()
+    """glibc keeps what has been freed, where factors cannot use it."""
     with suppress(AttributeError, OSError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)
 
@@ -71,7 +95,11 @@ class Constrained(System):
 
     def __init__(self, matrix: sparse.sparray, fixed: np.ndarray, product: Solve | None = None) -> None:
         free = np.flatnonzero(~fixed)
-        solve = factorise(sparse.csr_array(matrix)[free][:, free], definite=True)
+        own = sparse.csr_array(matrix)[free][:, free]
+        if banded := _banded(own):
+            free, solve = free[banded[0]], banded[1]
+        else:
+            solve = factorise(own, definite=True)
 
         def rough(load: Array) -> Array:
             solution = np.zeros_like(load)

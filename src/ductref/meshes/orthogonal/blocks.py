@@ -13,8 +13,6 @@ from ductref.meshes.orthogonal.charts import Chart
 from ductref.meshes.orthogonal.grading import Axis
 from ductref.results.fields import Array, Box, Fields, Indices, grid_fields
 
-_FEW_CELLS = 400
-
 
 @dataclass(frozen=True)
 class Side:
@@ -58,10 +56,11 @@ class Blocks:
 
     def mesh(self, multiplier: int) -> "BlockMesh":
         x, y = (axis.nodes(multiplier) for axis in self.axes)
-        ends = tuple(tuple(axis.break_nodes(multiplier).tolist()) for axis in self.axes)
-        mesher = _remembered if self.cell_count(multiplier) <= _FEW_CELLS else _transfinite
-        quads, walls = mesher(ends, tuple(self.walls.items()))
-        return BlockMesh(self, multiplier, x, y, quads, walls)
+        ends = tuple(tuple(axis.break_nodes(1).tolist()) for axis in self.axes)
+        quads, walls = _transfinite(ends, tuple(self.walls.items()))
+        rows = ends[1][-1] + 1
+        walls = {name: _cut(edges, rows, multiplier) for name, edges in walls.items()}
+        return BlockMesh(self, multiplier, x, y, _cut(quads, rows, multiplier), walls)
 
     def fields(self, x: Array, y: Array, values: Mapping[str, Array]) -> Fields:
         """Values at the nodes of these axes, as fields in the plane of the cross-section."""
@@ -96,6 +95,7 @@ class BlockMesh:
         return self.family.fields(self.x, self.y, values)
 
 
+@lru_cache(maxsize=256)  # every mesh of a family is cut from this one
 def _transfinite(
     ends: tuple[tuple[int, ...], ...], sides: tuple[tuple[str, Side], ...]
 ) -> tuple[Indices, dict[str, Indices]]:
@@ -133,8 +133,16 @@ def _transfinite(
         return _ordered(number[mesh.getElementsByType(3)[1]].reshape(-1, 4)), walls
 
 
-# A sweep meets the same few numbers of cells again and again.
-_remembered = lru_cache(maxsize=256)(_transfinite)
+def _cut(elements: Indices, rows: int, parts: int) -> Indices:
+    """Each quadrilateral, or each edge of a straight wall, of a grid with so many `rows` of nodes."""
+    i, j = np.divmod(elements, rows)
+    strides = (rows - 1) * parts + 1, 1
+    first, shifts = np.zeros_like(elements), np.zeros(1, dtype=np.int64)
+    for place, stride in zip((i, j), strides, strict=True):
+        first += stride * (place + (parts - 1) * place.min(axis=1, keepdims=True))
+        shifts = np.add.outer(shifts, stride * np.arange(parts if np.ptp(place[0]) else 1)).ravel()
+    order = np.argsort(np.add.outer(first.min(axis=1), shifts), axis=None, kind="stable")
+    return (first[:, None] + shifts[:, None]).reshape(-1, elements.shape[1])[order]
 
 
 def _ordered(elements: Indices) -> Indices:

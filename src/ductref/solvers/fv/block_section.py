@@ -15,7 +15,8 @@ from ductref.results.fields import Array, Indices
 from ductref.solvers.fv.block_fields import BlockFields, WallFaces, middles
 from ductref.solvers.fv.block_gradients import BlockGradients
 from ductref.solvers.fv.conductances import Conductances
-from ductref.solvers.fv.fipy_terms import FipyMesh, assemble, diffusion_matrix, fipy, variable
+from ductref.solvers.fv.fipy_terms import assemble, fipy, variable
+from ductref.solvers.fv.grid_faces import GridFaces
 from ductref.solvers.peaks import highest_through
 
 
@@ -28,7 +29,7 @@ class _Stretch:
     line: int  # its nodes' place on the other axis
     span: slice
     faces: WallFaces
-    ids: Indices  # FiPy's faces
+    ids: Indices  # as in GridFaces
     beside: list[tuple[Indices, Array]]  # the cells on one side or both, with their conductances to it
 
 
@@ -42,7 +43,7 @@ class BlockSection:
     def __init__(self, grid: BlockMesh) -> None:
         self._grid, family = grid, grid.family
         self.cells = self._size = len(grid.quads)
-        self._faces = FipyMesh(grid.points, grid.quads, diffusion_only=True)
+        self._faces = GridFaces(grid)
         self._numbers = np.arange(self.cells).reshape(grid.shape)
         self._spans = fluid_spans(grid)
         self._fluid = np.zeros(self.cells, dtype=bool)
@@ -61,8 +62,8 @@ class BlockSection:
             for along, across in enumerate(self._spans[::-1]):
                 for line in (across.start, across.stop):
                     self._add(INTERFACE, along, line, self._spans[along])
-            beside = np.asarray(self._faces.mesh.faceCellIDs[0])
-            coefficient = np.where(self._fluid[beside], 1.0, conductivity)
+            coefficient = np.ones(self._faces.count)
+            coefficient[self._faces.inner] = np.where(self._fluid[self._faces.cells[0]], 1.0, conductivity)
             for stretch in self._stretches:
                 coefficient[stretch.ids] = 1.0
 
@@ -81,13 +82,13 @@ class BlockSection:
         beside = [(numbers[k, span], width / depths[k]) for k in (line - 1, line) if 0 <= k < len(depths)]
         unknowns = self._size + np.arange(len(width))
         faces = WallFaces(unknowns, *beside[0], self._lengths(along, line)[span], int(span.start))
-        ids = self._faces.faces(line_edges(grid, along, line)[span])
+        ids = self._faces.of(line_edges(grid, along, line)[span])
         self._stretches.append(_Stretch(wall, along, line, span, faces, ids, beside))
         self._size += len(width)
 
     def _network(self, coefficient: Array | None, conductivity: float) -> Conductances:
         """With a coefficient on each face. On a wall's, the solid's side has its conductivity as a factor."""
-        mesh, links = self._faces.mesh, []
+        links = []
         between = None if coefficient is None else coefficient.copy()
         for stretch in self._stretches:
             own = 1.0 if coefficient is None else coefficient[stretch.ids]
@@ -96,8 +97,7 @@ class BlockSection:
                 links.append((cells, stretch.faces.unknowns, factor * conductance))
             if between is not None:
                 between[stretch.ids] = 0.0
-        term = diffusion_matrix(mesh, 1.0 if between is None else fipy.FaceVariable(mesh=mesh, value=between))
-        return Conductances(term, links, self._size)
+        return Conductances(self._faces.diffusion(between), links, self._size)
 
     @cached_property
     def gradients(self) -> BlockGradients:
@@ -108,7 +108,7 @@ class BlockSection:
             (framed if stretch.along else framed.T)[across, 1:-1] = stretch.faces.unknowns
         lines = [np.arange(span.start, span.stop + 1) for span in spans]
         x, y = (
-            np.array([self._faces.faces(line_edges(grid, along, k)[spans[along]]) for k in lines[1 - along]])
+            np.array([self._faces.of(line_edges(grid, along, k)[spans[along]]) for k in lines[1 - along]])
             for along in (1, 0)
         )
         return BlockGradients(
@@ -116,7 +116,7 @@ class BlockSection:
         )
 
     def _in_fluid(self, faces: Indices, values: Array) -> sparse.csr_array:
-        coefficient = np.zeros(self._faces.mesh.numberOfFaces)
+        coefficient = np.zeros(self._faces.count)
         coefficient[faces] = values
         return self._network(coefficient, 0.0).matrix
 

@@ -16,19 +16,25 @@ class Conductances:
     def __init__(
         self, term: sparse.sparray, links: Iterable[tuple[Indices, Indices, Array]], size: int
     ) -> None:
-        upper = sparse.triu(term, k=1, format="coo")
-        parts = zip((upper.row, upper.col, upper.data), *links, strict=True)
-        self._from, self._to, self._conductance = (np.concatenate(part) for part in parts)
-        self._size = size
-        between = sparse.csr_array((self._conductance, (self._from, self._to)), (size, size))
-        between = between + between.T
-        self.matrix = sparse.csr_array(sparse.diags_array(between.sum(axis=1)) - between)
+        entries = term.tocoo(copy=False)
+        upper = entries.row < entries.col
+        parts = zip((entries.row[upper], entries.col[upper], entries.data[upper]), *links, strict=True)
+        start, end, self._conductance = (np.concatenate(part) for part in parts)
+        ends = np.column_stack([start, end]).astype(np.int32).ravel()
+        rows = np.arange(0, len(ends) + 1, 2, dtype=np.int32)
+        self._drops = sparse.csr_array((np.tile([1.0, -1.0], len(start)), ends, rows), (len(start), size))
+        self._net = self._drops.T
+
+    @property
+    def matrix(self) -> sparse.csr_array:
+        """Not kept: it is read only to be factorised, and the factors need the room."""
+        drops = self._drops
+        flows = (drops.data * np.repeat(self._conductance, 2), drops.indices, drops.indptr)
+        return self._net.tocsr() @ sparse.csr_array(flows, drops.shape)
 
     def outflow(self, field: Array) -> Array:
         """matrix @ field, which conserves heat however unequal the conductances are."""
-        flow = self._conductance * (field[self._from] - field[self._to])
-        net = np.bincount(self._from, flow, self._size) - np.bincount(self._to, flow, self._size)
-        return np.asarray(net, dtype=float)
+        return self._net @ (self._conductance * (self._drops @ field))
 
     def system(self, fixed: np.ndarray, plus: Any = None) -> System:
         if plus is None:

@@ -2,8 +2,8 @@
 
 With triangles as cells, FiPy's two-point flux converges to a wrong value, since the line between two
 centres is not normal to their face. Around nodes, the flux along an edge that is exact for linear
-fields has the conductance (cot α + cot β)/2, from the angles that face the edge. FiPy gets that as a
-face coefficient on the dual mesh.
+fields has the conductance (cot α + cot β)/2, from the angles that face the edge. That is the two-point
+flux of the dual mesh whose faces join the triangles' circumcentres, which is the mesh that FiPy gets.
 """
 
 import math
@@ -19,21 +19,22 @@ from ductref.meshes.triangles.lattices import Lattice
 from ductref.meshes.triangles.triangulation import doubled_areas, sides
 from ductref.results.fields import Array, Indices
 from ductref.solvers.fv.conductances import Conductances
-from ductref.solvers.fv.fipy_terms import diffusion_matrix, diffusion_mesh, fipy
+from ductref.solvers.fv.fipy_terms import diffusion_between
 from ductref.solvers.fv.lattice_fields import lattice_fields
 from ductref.solvers.peaks import highest_through
 
 
 class DualSection:
     def __init__(self, points: Array, lattice: Lattice, mirrors: int) -> None:
-        self._points, self._triangles, self._edges = points, lattice.triangles, lattice.walls
+        self._points, self._edges, triangles = points, lattice.walls, lattice.triangles
         self.fields = partial(lattice_fields, points, lattice, mirrors)
         self.cells, self.walls = len(points), tuple(lattice.walls)
         self.wetted, self._cuts = self.walls, math.isqrt(len(lattice.pattern))
-        network = Conductances(_diffusion(points, self._triangles), (), self.cells)
+        doubled = doubled_areas(points, triangles)
+        network = Conductances(_diffusion(points, lattice, doubled), (), self.cells)
         self.diffuse, self.system = network.outflow, network.system
         self.one = np.ones(self.cells)
-        self.load = self._shared_out(self._triangles, doubled_areas(points, self._triangles) / 2)
+        self.load = self._shared_out(triangles, doubled / 2)
 
     def _shared_out(self, elements: Indices, sizes: Array) -> Array:
         corners = elements.shape[1]
@@ -73,28 +74,19 @@ class DualSection:
         raise SolverError("engine 'fv' has gradients on orthogonal meshes only")
 
 
-def _diffusion(points: Array, triangles: Indices) -> sparse.csr_array:
-    """A dual face joins the centroids on the two sides of an edge, or a centroid and a wall edge's middle."""
-    edges = sides(triangles)
-    keys, first, face = np.unique(np.sort(edges) @ [len(points), 1], return_index=True, return_inverse=True)
-    corners = points[triangles]
-    apex = np.roll(corners, 1, axis=1)
-    products = ((corners - apex) * (np.roll(corners, -1, axis=1) - apex)).sum(axis=2)
-    conductance = np.bincount(face, (products / doubled_areas(points, triangles)[:, None]).ravel()) / 2
+def _diffusion(points: Array, lattice: Lattice, doubled: Array) -> sparse.csr_array:
+    """From the triangles' `doubled` areas. An edge between two parents has a face in each."""
+    places, parents = (points @ [1, 1j])[lattice.nodes], len(lattice.nodes)
+    corners = places[:, lattice.pattern]
+    apex = np.roll(corners, 1, axis=2)
+    products = ((corners - apex) * (np.roll(corners, -1, axis=2) - apex).conj()).real
+    cotangents = products / doubled.reshape(parents, -1, 1)
 
-    last = np.zeros(len(keys), dtype=np.int64)
-    last[face] = np.arange(len(face))
-    on_wall = last == first
-    vertices = np.vstack([corners.mean(axis=1), points[edges[first[on_wall]]].mean(axis=1)])
-    ends = np.array([first // 3, np.where(on_wall, len(triangles) + np.cumsum(on_wall) - 1, last // 3)])
-
-    nodes = edges[first].ravel()
-    order = np.argsort(nodes, kind="stable")
-    slot = np.arange(len(nodes)) - np.searchsorted(nodes[order], nodes[order])
-    cell_faces = np.full((slot.max() + 1, len(points)), -1)
-    cell_faces[slot, nodes[order]] = order // 2
-
-    mesh = diffusion_mesh(np.ascontiguousarray(vertices.T), ends, cell_faces)
-    between = np.hypot(*np.asarray(mesh.cellDistanceVectors))
-    width = np.hypot(*(vertices[ends[0]] - vertices[ends[1]]).T)
-    return diffusion_matrix(mesh, fipy.FaceVariable(mesh=mesh, value=conductance * between / width))
+    count = places.shape[1]
+    keys, edge = np.unique(np.sort(sides(lattice.pattern)) @ [count, 1], return_inverse=True)
+    ends = np.divmod(keys, count)
+    faces = edge + len(keys) * np.arange(parents)[:, None]
+    lengths = np.abs(places[:, ends[0]] - places[:, ends[1]]).ravel()
+    widths = np.bincount(faces.ravel(), cotangents.ravel()) / 2 * lengths  # negative opposite obtuse angles
+    beside = np.array([lattice.nodes[:, end].ravel() for end in ends])
+    return diffusion_between(len(points), beside, widths, lengths)

@@ -1,4 +1,4 @@
-"""FiPy meshes from arrays, and FiPy terms as SciPy matrices."""
+"""FiPy's terms as SciPy matrices."""
 
 import os
 from contextlib import ExitStack, suppress
@@ -35,17 +35,27 @@ else:
     fipy = _imported()
 _Solver = import_module("fipy.solvers.scipy").LinearLUSolver
 
-__all__ = ["FipyMesh", "assemble", "diffusion_matrix", "diffusion_mesh", "fipy", "variable"]
+__all__ = ["assemble", "diffusion_between", "diffusion_matrix", "fipy", "variable"]
 
 
-class _DiffusionMesh(fipy.meshes.mesh2D.Mesh2D):
-    """Without the volumes, tangents and per-cell geometry that gradients and convection need."""
+class _InnerFaces:
+    """As much of a FiPy mesh as a `DiffusionTerm` reads.
 
-    def _setGeometry(self, scaleLength: float = 1.0) -> None:
-        self._faceCenters, self._faceAreas = self._calcFaceCenters(), self._calcFaceAreas()
-        self._cellCenters = self._scaledCellCenters = self._calcCellCenters()
-        _, self._cellToFaceDistanceVectors = self._calcFaceToCellDistAndVec()
-        self._internalCellDistances, self._cellDistanceVectors = self._calcCellDistAndVec()
+    A `Mesh2D` takes longer to set up than its equations take to solve, and refers to itself, so that only
+    a full collection frees it.
+    """
+
+    dim, _maxFacesPerCell = 2, 0
+    communicator = fipy.serialComm
+    # No cell or face belongs to another process.
+    _localNonOverlappingCellIDs = _globalOverlappingCellIDs = _globalOverlappingFaceIDs = slice(None)
+
+    def __init__(self, cells: int, beside: Indices, areas: Array, distances: Array) -> None:
+        self.numberOfCells = self.globalNumberOfCells = cells
+        self.numberOfFaces = self.globalNumberOfFaces = len(areas)
+        self._adjacentCellIDs, self._faceAreas, self._cellDistances = beside, areas, distances
+        self.interiorFaces = np.ones(len(areas), dtype=bool)
+        self._neighborsPerCell = np.bincount(beside.ravel(), minlength=cells)
 
 
 class _InsulatedDiffusionTerm(fipy.DiffusionTerm):
@@ -55,34 +65,18 @@ class _InsulatedDiffusionTerm(fipy.DiffusionTerm):
         self.constraintL[var], self.constraintB[var] = np.zeros((2, var.mesh.numberOfCells))
 
 
-def diffusion_mesh(vertices: Array, face_vertices: Indices, cell_faces: Indices) -> Any:
-    """A mesh, from the arrays of `fipy.Mesh2D`, that serves `diffusion_matrix` alone."""
-    return _DiffusionMesh(vertices, face_vertices, cell_faces)
-
-
 def diffusion_matrix(mesh: Any, coefficient: Any = 1.0) -> sparse.csr_array:
     """The matrix of a `DiffusionTerm` with every boundary insulated."""
     return assemble(_InsulatedDiffusionTerm(coefficient), variable(mesh))[0]
 
 
-class FipyMesh:
-    """A `fipy.Mesh2D` of cells in their given order, whose faces can be found by their nodes."""
-
-    def __init__(self, points: Array, cells: Indices, *, diffusion_only: bool = False) -> None:
-        self._nodes = len(points)
-        edges = np.stack([cells, np.roll(cells, -1, axis=1)], axis=-1).reshape(-1, 2)
-        self._keys, first, faces = np.unique(self._key(edges), return_index=True, return_inverse=True)
-        self.mesh = (diffusion_mesh if diffusion_only else fipy.meshes.mesh2D.Mesh2D)(
-            np.ascontiguousarray(points.T),
-            np.ascontiguousarray(edges[first].T),
-            np.ascontiguousarray(faces.reshape(cells.shape).T),
-        )
-
-    def _key(self, edges: Indices) -> Indices:
-        return np.minimum(edges[:, 0], edges[:, 1]) * self._nodes + np.maximum(edges[:, 0], edges[:, 1])
-
-    def faces(self, edges: Indices) -> Indices:
-        return np.searchsorted(self._keys, self._key(edges))
+def diffusion_between(
+    cells: int, beside: Indices, areas: Array, distances: Array, coefficient: Array | float = 1.0
+) -> sparse.csr_array:
+    """The same, from the two cells `beside` each inner face, its area, and their distance."""
+    mesh = _InnerFaces(cells, beside, areas, distances)
+    own = fipy.FaceVariable(mesh=mesh, value=coefficient) if np.ndim(coefficient) else coefficient
+    return diffusion_matrix(mesh, own)
 
 
 def variable(mesh: Any, value: Array | float = 0.0) -> Any:

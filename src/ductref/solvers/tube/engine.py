@@ -1,6 +1,5 @@
 """Engine `fv` for the tube."""
 
-import gc
 import math
 from collections.abc import Mapping
 from functools import partial
@@ -27,7 +26,6 @@ from ductref.solvers.tube.rings import velocity_error
 MAX_CELLS = {False: 300_000, True: 130_000}  # without and with radiation: each stays under 1 GB
 _MAX_DEVELOPING = 200_000
 _MAX_WITH_CHANGES = 550_000  # about 1.3 GB
-_LARGE = 20_000
 _PROFILE_POINTS = 60
 _OF_FLOW = ("centreline_velocity", "fRe_local")
 
@@ -41,8 +39,6 @@ def solve(case: Tube) -> Solution:
         coarser = state.equations.developing if state else None
         flow = develop(entrance, multiplier, coarser) if entrance else None
         equations = Equations(case, layout, multiplier, flow)
-        if len(equations.volume) > _LARGE:
-            gc.collect()  # FiPy's meshes refer to themselves, and the factors need their room
         # Small differences from a uniform θ need every digit.
         state = solve_equations(equations, 1e-4 * case.tolerance if layout.plain else 0.0, state)
         return _level(state)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ductref.problems.tube import Tube
 from ductref.results.fields import Array
-from ductref.solvers.fv.fipy_terms import diffusion_matrix, fipy
+from ductref.solvers.fv.fipy_terms import diffusion_between
 from ductref.solvers.linear import factorise
 
 
@@ -70,8 +70,8 @@ def rings(case: Tube, nodes: Array) -> Rings:
 
 
 def _stiffness(width: Array, links: Array) -> sparse.csr_array:
-    mesh = fipy.Grid1D(dx=width)
-    return -diffusion_matrix(mesh, fipy.FaceVariable(mesh=mesh, value=links))
+    beside = np.arange(len(width) - 1) + np.arange(2)[:, None]
+    return -diffusion_between(len(width), beside, links[1:-1], (width[1:] + width[:-1]) / 2)
 
 
 def held_at_wall(stiffness: sparse.csr_array, nodes: Array) -> sparse.csr_array:

@@ -15,7 +15,8 @@ from ductref.meshes.orthogonal.blocks import BlockMesh
 from ductref.problems.tube import Tube
 from ductref.results.fields import Array, Indices
 from ductref.solvers.fv.conductances import Conductances
-from ductref.solvers.fv.fipy_terms import FipyMesh, assemble, diffusion_matrix, fipy, variable
+from ductref.solvers.fv.fipy_terms import assemble, fipy, variable
+from ductref.solvers.fv.grid_faces import GridFaces
 from ductref.solvers.tube.envelope import Envelope
 from ductref.solvers.tube.rings import Rings
 
@@ -41,10 +42,7 @@ class Transport:
 class Operators:
     def __init__(self, case: Tube, grid: BlockMesh, section: Rings, envelope: Envelope) -> None:
         self._case, self._grid, self._rings = case, grid, section
-        self._mesh = mesh = FipyMesh(grid.points, grid.quads, diffusion_only=True).mesh
-        column, ring = np.divmod(np.asarray(mesh.faceVertexIDs), len(grid.y))
-        self._column, self._ring = column.min(axis=0), ring.min(axis=0)
-        self._across = column[0] == column[1]  # the faces that the flow crosses
+        self._faces = GridFaces(grid)
         self._networks: dict[Envelope, Conductances] = {}
         layers = sparse.eye_array(grid.shape[1])
         self.upwinding = _upwinding(case, grid, section, envelope)
@@ -70,10 +68,9 @@ class Operators:
         if envelope not in self._networks:
             x, section = self._grid.x, self._rings
             along = np.append(section.conductivity * section.area / np.diff(section.nodes), 0)
-            axial = self._case.axial_conduction * envelope(x)[self._column] * along[self._ring]
-            radial = np.append(envelope.means(x), 0)[self._column] * section.links[self._ring]
-            coefficient = np.where(self._across, axial, radial / self._case.half_width**2)
-            term = diffusion_matrix(self._mesh, fipy.FaceVariable(mesh=self._mesh, value=coefficient))
+            axial = self._case.axial_conduction * np.outer(envelope(x), along)
+            radial = np.outer(np.append(envelope.means(x), 0), section.links / self._case.half_width**2)
+            term = self._faces.diffusion(self._faces.by_direction(radial, axial))
             term.eliminate_zeros()
             self._networks[envelope] = Conductances(term, (), term.shape[0])
         return self._networks[envelope]
