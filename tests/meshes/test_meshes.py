@@ -15,6 +15,7 @@ from ductref.meshes.triangles.triangulation import doubled_areas
 from ductref.solvers.fv.dual_section import DualSection
 from ductref.solvers.fv.fipy_terms import assemble, fipy, variable
 from ductref.solvers.fv.grid_faces import GridFaces
+from ductref.solvers.fv.lattice_order import dissected
 
 L_SHAPE = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]
 
@@ -50,6 +51,12 @@ def test_cut_cells_and_walls_are_gmshs_own(multiplier):
     grid, (quads, walls) = blocks.mesh(multiplier), _transfinite(ends, tuple(blocks.walls.items()))
     assert np.array_equal(grid.quads, quads)
     assert all(np.array_equal(grid.walls[name], edges) for name, edges in walls.items())
+
+
+@pytest.mark.parametrize("multiplier", [2, 3, 16])
+def test_dissection_takes_each_node_once(l_mesh, multiplier):
+    points, lattice = LatticeFamily(l_mesh, find_corners(l_mesh, ["wall"])).mesh(multiplier)
+    assert np.array_equal(np.sort(dissected(lattice)), np.arange(len(points)))
 
 
 def test_the_re_entrant_corner_is_found(l_mesh):

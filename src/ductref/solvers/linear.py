@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dpbtrf, dpbtrs
 from scipy.sparse.csgraph import reverse_cuthill_mckee
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from ductref.errors import SolverError
 from ductref.results.fields import Array, Indices
@@ -21,13 +21,22 @@ _MOST_BANDED = 20_000  # unknowns
 
 def factorise(matrix: sparse.sparray, *, definite: bool, reorder: bool = True) -> Solve:
     """A symmetric positive `definite` matrix needs no pivoting, which keeps a fill-reducing order."""
-    if matrix.shape[0] > LARGE:
-        _make_room()
+    columns = sparse.csc_array(matrix)
+    _make_room(columns.shape[0])
+    return _factors(columns, definite, reorder).solve
+
+
+def least_degree(graph: sparse.sparray) -> Indices:
+    """Each unknown's turn in an order of minimum degree, for a positive semi-definite matrix."""
+    return _factors(sparse.csc_array(graph + sparse.eye_array(graph.shape[0])), True, True).perm_c
+
+
+def _factors(matrix: sparse.csc_array, definite: bool, reorder: bool) -> SuperLU:
     order = "MMD_AT_PLUS_A" if reorder else "NATURAL"
     symmetric = {"permc_spec": order, "diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
     try:
         # The small supernodes of plane meshes go a quarter faster in narrow panels.
-        return splu(sparse.csc_array(matrix), relax=1, panel_size=4, **(symmetric if definite else {})).solve
+        return splu(matrix, relax=1, panel_size=4, **(symmetric if definite else {}))
     except (RuntimeError, MemoryError) as error:
         raise SolverError(f"a linear system could not be factorised: {error}") from None
 
@@ -54,10 +63,11 @@ def _banded(matrix: sparse.csr_array) -> tuple[Indices, Solve] | None:
     return order, lambda load: dpbtrs(factor, load, lower=True)[0]
 
 
-def _make_room() -> None:
-    """glibc keeps what has been freed, where factors cannot use it."""
-    with suppress(AttributeError, OSError, TypeError):
-        ctypes.CDLL(None).malloc_trim(0)
+def _make_room(unknowns: int) -> None:
+    """glibc keeps what has been freed, where the factors and bases of a large mesh cannot use it."""
+    if unknowns > LARGE:
+        with suppress(AttributeError, OSError, TypeError):
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 class System:
@@ -91,19 +101,30 @@ class System:
 
 
 class Constrained(System):
-    """A sparse symmetric positive system whose `fixed` unknowns are zero."""
+    """A sparse symmetric positive system whose `fixed` unknowns are zero.
 
-    def __init__(self, matrix: sparse.sparray, fixed: np.ndarray, product: Solve | None = None) -> None:
-        free = np.flatnonzero(~fixed)
-        own = sparse.csr_array(matrix)[free][:, free]
+    `order` is one in which to eliminate the unknowns, if the mesh knows a good one.
+    """
+
+    def __init__(
+        self,
+        matrix: sparse.sparray,
+        fixed: np.ndarray,
+        product: Solve | None = None,
+        order: Indices | None = None,
+    ) -> None:
+        free = np.flatnonzero(~fixed) if order is None else order[~fixed[order]]
+        own, product = sparse.csr_array(matrix)[free][:, free], product or matrix.__matmul__
         if banded := _banded(own):
             free, solve = free[banded[0]], banded[1]
         else:
-            solve = factorise(own, definite=True)
+            solve = factorise(own, definite=True, reorder=order is None)
+        del own
+        _make_room(len(free))
 
         def rough(load: Array) -> Array:
             solution = np.zeros_like(load)
             solution[free] = solve(load[free])
             return solution
 
-        super().__init__(rough, product or matrix.__matmul__)
+        super().__init__(rough, product)

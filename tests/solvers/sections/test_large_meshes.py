@@ -5,6 +5,7 @@ from support.accuracy import assert_holds
 
 import ductref
 from ductref.solvers import linear
+from ductref.solvers.fv import dual_section
 from ductref.solvers.sections import krylov
 
 
@@ -19,3 +20,19 @@ def test_entry_without_stored_fluxes_is_the_series(monkeypatch, aspect_ratio):
         assert_holds(
             found.quantities[name], series.quantities[name].value, series.quantities[name].uncertainty
         )
+
+
+@pytest.mark.parametrize("least_dissected", [0, 10**9])
+def test_sparse_factors_in_either_order_agree_with_banded_ones(monkeypatch, least_dissected):
+    case = {
+        "problem": "duct",
+        "shape": "isosceles-triangle",
+        "angle": 40,
+        "stations": [0.05],
+        "tolerance": 1e-2,
+    }
+    banded = ductref.solve(case, "fv")
+    monkeypatch.setattr(linear, "_MOST_BANDED", 0)
+    monkeypatch.setattr(dual_section, "_LEAST_DISSECTED", least_dissected)
+    for name, quantity in ductref.solve(case, "fv").quantities.items():
+        assert quantity.value == pytest.approx(banded.quantities[name].value, rel=1e-8)

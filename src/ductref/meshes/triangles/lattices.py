@@ -1,5 +1,6 @@
 """Each triangle cut into n² similar ones."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +22,11 @@ class Lattice:
     walls: dict[str, Indices]  # edges
     parents: Triangulation
     powers: Array | None = None  # of the grading toward each of the parents' nodes
+
+    @property
+    def cuts(self) -> int:
+        """The parts of each parent's side."""
+        return math.isqrt(len(self.pattern))
 
     @property
     def triangles(self) -> Indices:

@@ -11,10 +11,17 @@ from ductref.solvers.linear import Constrained, System
 
 
 class Conductances:
-    """From the matrix of an unconstrained `DiffusionTerm`, and further (from, to, conductance) links."""
+    """From the matrix of an unconstrained `DiffusionTerm`, and further (from, to, conductance) links.
+
+    `order` is as in `Constrained`.
+    """
 
     def __init__(
-        self, term: sparse.sparray, links: Iterable[tuple[Indices, Indices, Array]], size: int
+        self,
+        term: sparse.sparray,
+        links: Iterable[tuple[Indices, Indices, Array]],
+        size: int,
+        order: Indices | None = None,
     ) -> None:
         entries = term.tocoo(copy=False)
         upper = entries.row < entries.col
@@ -23,7 +30,7 @@ class Conductances:
         ends = np.column_stack([start, end]).astype(np.int32).ravel()
         rows = np.arange(0, len(ends) + 1, 2, dtype=np.int32)
         self._drops = sparse.csr_array((np.tile([1.0, -1.0], len(start)), ends, rows), (len(start), size))
-        self._net = self._drops.T
+        self._net, self._order = self._drops.T, order
 
     @property
     def matrix(self) -> sparse.csr_array:
@@ -38,5 +45,5 @@ class Conductances:
 
     def system(self, fixed: np.ndarray, plus: Any = None) -> System:
         if plus is None:
-            return Constrained(self.matrix, fixed, self.outflow)
-        return Constrained(self.matrix + plus, fixed, lambda field: self.outflow(field) + plus @ field)
+            return Constrained(self.matrix, fixed, self.outflow, self._order)
+        return Constrained(self.matrix + plus, fixed, lambda x: self.outflow(x) + plus @ x, self._order)

@@ -6,7 +6,6 @@ fields has the conductance (cot α + cot β)/2, from the angles that face the ed
 flux of the dual mesh whose faces join the triangles' circumcentres, which is the mesh that FiPy gets.
 """
 
-import math
 from collections.abc import Iterable
 from functools import partial
 from typing import Any, NoReturn
@@ -21,7 +20,10 @@ from ductref.results.fields import Array, Indices
 from ductref.solvers.fv.conductances import Conductances
 from ductref.solvers.fv.fipy_terms import diffusion_between
 from ductref.solvers.fv.lattice_fields import lattice_fields
+from ductref.solvers.fv.lattice_order import dissected
 from ductref.solvers.peaks import highest_through
+
+_LEAST_DISSECTED = 15_000  # nodes
 
 
 class DualSection:
@@ -29,9 +31,10 @@ class DualSection:
         self._points, self._edges, triangles = points, lattice.walls, lattice.triangles
         self.fields = partial(lattice_fields, points, lattice, mirrors)
         self.cells, self.walls = len(points), tuple(lattice.walls)
-        self.wetted, self._cuts = self.walls, math.isqrt(len(lattice.pattern))
+        self.wetted, self._cuts = self.walls, lattice.cuts
         doubled = doubled_areas(points, triangles)
-        network = Conductances(_diffusion(points, lattice, doubled), (), self.cells)
+        order = dissected(lattice) if self.cells >= _LEAST_DISSECTED else None
+        network = Conductances(_diffusion(points, lattice, doubled), (), self.cells, order)
         self.diffuse, self.system = network.outflow, network.system
         self.one = np.ones(self.cells)
         self.load = self._shared_out(triangles, doubled / 2)
