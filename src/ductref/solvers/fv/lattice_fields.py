@@ -4,11 +4,10 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from ductref.meshes.triangles.lattice_family import SINGULAR_POWER
 from ductref.meshes.triangles.lattices import Lattice, curved
 from ductref.results.fields import Array, Fields, Noise, boxes_around, with_noise
 from ductref.results.triangle_interpolant import TriangleInterpolant
-
-_SINGULAR_POWER = 1.5  # a corner that is graded more strongly has an infinite gradient
 
 
 def lattice_fields(
@@ -19,7 +18,7 @@ def lattice_fields(
     zero_on: Mapping[str, Iterable[str]],
     noise: Noise | None = None,
 ) -> Fields:
-    parents, n = lattice.parents, round(np.sqrt(len(lattice.pattern)))
+    parents, n = lattice.parents, lattice.cuts
     powers = np.ones(len(parents.points)) if lattice.powers is None else lattice.powers
     degree = next(degree for degree in (4, 3, 2, 1) if n % degree == 0)
     found = TriangleInterpolant(
@@ -27,7 +26,7 @@ def lattice_fields(
     )
     for name, nodal in with_noise(named, noise, lambda field: field).items():
         errors[name] = nodal[..., found.pieces].max(axis=-1)
-    singular = boxes_around(parents.points[powers > _SINGULAR_POWER], parents.hydraulic_diameter())
+    singular = boxes_around(parents.points[powers > SINGULAR_POWER], parents.hydraulic_diameter())
     return Fields(
         points, lattice.triangles, found.values, mirrors=mirrors, interpolant=found, singular=singular
     )
