@@ -20,6 +20,12 @@ import ductref
 STATIONS = [(1e-4, 1e-3), (1e-3, 0.03), (0.03, 1.0)]
 
 
+def drawn(seed, index, tolerance):
+    rng = random.Random(f"radiating {seed} {index}")
+    case = draw_case(rng) | {"tolerance": tolerance}
+    return case | {"stations": [spread(rng, *ends, log=True) for ends in STATIONS]}
+
+
 def timed(case, engine):
     start = time.process_time()
     try:
@@ -55,9 +61,7 @@ def main():
     ductref.solve({"problem": "tube", "stations": 0.1, "tolerance": 0.1})  # loads the libraries
     seconds, balances, compared, ratios = [], [], 0, []
     for index in range(args.cases):
-        rng = random.Random(f"radiating {args.seed} {index}")
-        case = draw_case(rng) | {"tolerance": args.tolerance}
-        case["stations"] = [spread(rng, *ends, log=True) for ends in STATIONS]
+        case = drawn(args.seed, index, args.tolerance)
         fv, spent = timed(case, "fv")
         seconds.append(spent)
         if fv:

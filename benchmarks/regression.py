@@ -1,6 +1,6 @@
 """This tree's time and memory over those of an older release, which runs in turns with it.
 
-    python benchmarks/regression.py OLD [cases] [stored] [commands] [colle] [memory] [--only TEXT]
+    python benchmarks/regression.py OLD [cases] [stored] [commands] [colle] [radiating] [memory] [--only TEXT]
 
 OLD is a folder that holds the release's `src`, as `git worktree add OLD TAG` makes. Times are CPU seconds,
 the least of the repeats. Each side solves in one long-lived process, so imports count only in `commands`.
@@ -18,12 +18,15 @@ import tempfile
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import numpy as np
 import regression_cases
+from radiating_tube import drawn as radiating_tube
 from sections import colle
 
 HERE = Path(__file__).resolve().parent
-PARTS = ("cases", "stored", "commands", "colle", "memory")
+PARTS = ("cases", "stored", "commands", "colle", "radiating", "memory")
 SLOWER = 1.2
+_SLOWEST = 3  # of each side's radiating tubes, that are timed again
 _NOTICED = 0.002  # seconds; a smaller loss is not counted as one
 
 
@@ -125,6 +128,23 @@ def colle_by_fe(trees, args):
     show(label, *seconds, remark="converged: {} and {}".format(*converged))
 
 
+def radiating(trees, args):
+    """Each side's slowest of radiating_tube.py's cases, which need not be the same one."""
+    tubes = [radiating_tube(1, index, 1e-4) for index in range(min(args.sample, 100))]
+    with solvers(trees) as solve:
+        solve(tubes[0], "fv")
+        answers = [solve(case, "fv") for case in tubes]
+        sides = np.array([[answer["seconds"] for answer in pair] for pair in answers])
+        median = np.median(sides, axis=0)
+        for k in np.unique(np.argsort(sides, axis=0)[-_SLOWEST:]):
+            again = [[answer["seconds"] for answer in solve(tubes[k], "fv")] for _ in range(args.repeats - 1)]
+            sides[k] = np.min([sides[k], *again], axis=0)
+    converged = [sum(answer["converged"] for answer in side) for side in zip(*answers, strict=True)]
+    remark = "converged: {} and {}".format(*converged)
+    show(f"the slowest of {len(tubes)} radiating tubes, `fv` at 1e-4", *sides.max(axis=0), remark=remark)
+    show("their median", *median)
+
+
 def memory(trees, args):
     """A tolerance that is out of reach takes the meshes to their cap."""
     case = regression_cases.duct("isosceles-triangle", angle=40, tolerance=1e-10, **regression_cases.ENTRY)
@@ -140,13 +160,13 @@ def main():
     parser.add_argument("parts", nargs="*", default=PARTS)
     parser.add_argument("--only", default="", help="of `cases`, those whose label has this text")
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--sample", type=int, default=504, help="of Colle's geometries, so many at random")
+    parser.add_argument("--sample", type=int, default=504, help="of Colle's geometries or the tubes, so many")
     args = parser.parse_args()
     if not (args.old / "src" / "ductref").is_dir():
         parser.error(f"{args.old} has no src/ductref")
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no part is called {unknown.pop()}")
-    runs = dict(zip(PARTS, (cases, stored, commands, colle_by_fe, memory), strict=True))
+    runs = dict(zip(PARTS, (cases, stored, commands, colle_by_fe, radiating, memory), strict=True))
     print("| case | before | now | ratio | |\n" + "|---" * 5 + "|")
     for part in args.parts:
         runs[part]((args.old.resolve(), HERE.parent), args)

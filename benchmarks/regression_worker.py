@@ -20,7 +20,7 @@ def answer(case, engine, stored):
     return {
         "seconds": seconds,
         "kilobytes": size / 1e3,
-        "peak": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "peak": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6,
         "converged": result.converged,
         "cells": result.diagnostics.get("cells"),
     }
