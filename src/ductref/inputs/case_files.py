@@ -1,7 +1,8 @@
 """Case files and campaign files: TOML or JSON, or the same as a mapping."""
 
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any, get_args
 
@@ -39,11 +40,8 @@ def read_parameters(source: Source, overrides: Mapping[str, Any] | None = None) 
             for key, values in sweep.items()
             if not is_overridden(key, overrides)
         }
-    given, overrides = (
-        _anchored(given, model.path_parameters, folder),
-        _anchored(overrides, model.path_parameters, Path()),
-    )
-    return merged(merged(given, model) | overrides, model)
+    given = merged(_anchored(given, model.path_parameters, folder), model)
+    return merged(given | _anchored(overrides, model.path_parameters, Path()), model) if overrides else given
 
 
 def is_overridden(key: object, overrides: Collection[str]) -> bool:
@@ -80,7 +78,8 @@ def respelled(given: Mapping[str, Any], model: type[Case], *, flat: bool = False
 
     With `flat`, as in a sweep, the values inside a table get dotted keys.
     """
-    keys, tables = _renamed(given, model.model_fields), leaves(model)
+    fields = model.model_fields
+    keys, tables = _renamed(given, fields), leaves(model)
     if flat:
         keys = flattened(keys, tables)
     found = {}
@@ -93,9 +92,9 @@ def respelled(given: Mapping[str, Any], model: type[Case], *, flat: bool = False
             value = respelled(value, model, flat=True)
         elif key in tables and isinstance(value, Mapping):
             value = {k: _renamed(v, tables[key]) if isinstance(v, Mapping) else v for k, v in value.items()}
-        elif key in model.model_fields and isinstance(value, str | list):
+        elif key in fields and isinstance(value, str | list):
             known = {"problem": PROBLEMS, "quantities": model.definitions}
-            names = known.get(key) or choices(model.model_fields[key].annotation)
+            names = known.get(key) or choices(fields[key].annotation)
             value = [_among(v, names) for v in value] if isinstance(value, list) else _among(value, names)
         if key in found:
             raise InputError(f"{key} is given twice")
@@ -110,14 +109,21 @@ def choices(annotation: Any) -> list[str]:
     )
 
 
-def _among(name: Any, names: Iterable[str]) -> Any:
-    return next((n for n in names if spelling(n) == spelling(name)), name) if isinstance(name, str) else name
+def _among(name: Any, names: Collection[str]) -> Any:
+    if not isinstance(name, str) or name in names:
+        return name
+    return _by_spelling(tuple(names)).get(spelling(name), name)
+
+
+@cache
+def _by_spelling(names: tuple[str, ...]) -> dict[str, str]:
+    return {spelling(name): name for name in reversed(names)}
 
 
 def _renamed(given: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
     renamed = {}
     for key, value in given.items():
-        if (name := key if key in names else _among(key, names)) in renamed:
+        if (name := _among(key, names)) in renamed:
             raise InputError(f"{name} is given twice")
         renamed[name] = value
     return renamed

@@ -20,6 +20,7 @@ from ductref.errors import InputError, unknown
 
 MAX_STATIONS = 1000
 FARTHEST_STATION = 1e15
+_SINGLE = (float, int, str)  # the usual values, which are quicker to tell than a Mapping
 
 
 def as_list(value: Any) -> Any:
@@ -152,9 +153,9 @@ class Case(BaseModel):
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
         """None stands for a key left out, and a key with dots reaches inside a table."""
-        given = nested(given)
-        for key in (key for key in given if key not in cls.model_fields):
-            raise unknown("key", key, cls.model_fields)
+        given, known = nested(given), cls.model_fields
+        for key in (key for key in given if key not in known):
+            raise unknown("key", key, known)
         try:
             return cls.model_validate({k: _checked(k, v) for k, v in given.items() if v is not None})
         except ValidationError as error:
@@ -178,16 +179,18 @@ def _checked(key: str, value: Any) -> Any:
     """NumPy values as Python's, without what pydantic would let through as a number."""
     if hasattr(value, "tolist"):
         value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_checked(key, item) for item in value]
-    if isinstance(value, Mapping | BaseModel):
-        return {k: _checked(f"{key}.{k}", item) for k, item in dict(value).items() if item is not None}
     if isinstance(value, bool):
         raise InputError(f"{key} = {str(value).lower()}: true and false are not values here")
     if isinstance(value, float):
         if math.isnan(value):
             raise InputError(f"{key} is NaN: give a number")
         return value + 0.0  # −0.0 is 0.0
+    if isinstance(value, _SINGLE):
+        return value
+    if isinstance(value, list | tuple):
+        return [_checked(key, item) for item in value]
+    if isinstance(value, Mapping | BaseModel):
+        return {k: _checked(f"{key}.{k}", item) for k, item in dict(value).items() if item is not None}
     return value
 
 
@@ -203,8 +206,8 @@ def _wording(error: Any) -> str:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, _SINGLE):
+        return str(value) if isinstance(value, float) and math.isinf(value) else value
     if isinstance(value, Mapping | BaseModel):
         return {key: _plain(item) for key, item in dict(value).items() if item is not None}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return str(value) if isinstance(value, float) and math.isinf(value) else value
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

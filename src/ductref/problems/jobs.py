@@ -78,7 +78,8 @@ def _as_asked(solution: Solution, case: Case, engine: str) -> Solution:
     if missing := [name for name in case.quantities or () if name not in solution.quantities]:
         given = ", ".join(solution.quantities) or "none of those named"
         raise InputError(f"engine {engine!r} gives no {missing[0]} for this case; it gives {given}")
-    return solution.but(quantities={name: q for name, q in solution.quantities.items() if case.wants(name)})
+    wanted = {name: q for name, q in solution.quantities.items() if case.wants(name)}
+    return solution if len(wanted) == len(solution.quantities) else solution.but(quantities=wanted)
 
 
 @lru_cache(maxsize=1)

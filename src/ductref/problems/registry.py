@@ -1,6 +1,7 @@
 """The one list of problems."""
 
 from collections.abc import Mapping
+from functools import cache
 from pkgutil import resolve_name
 from typing import Any
 
@@ -16,12 +17,13 @@ PROBLEMS = {
     "heat-pipe-vapour": "ductref.problems.heat_pipe.vapour:HeatPipeVapour",
     "heat-pipe": "ductref.problems.heat_pipe.case:HeatPipe",
 }
+_resolved = cache(resolve_name)
 
 
 def case_model(problem: object) -> type[Case]:
     if not isinstance(problem, str) or problem not in PROBLEMS:
         raise unknown("problem", problem, PROBLEMS)
-    return resolve_name(PROBLEMS[problem])
+    return _resolved(PROBLEMS[problem])
 
 
 def parse_case(given: Mapping[str, Any]) -> Case:

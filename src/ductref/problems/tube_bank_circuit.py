@@ -73,17 +73,17 @@ def streams(case: TubeBank, spent: Array) -> Streams:
     passing = np.eye(count) - case.column_capacity_ratio * response
     # Each column mixes the passes that arrive from its left and from its right. A sweep from the far
     # side finds what comes back for what goes on; marching alone would be unstable against the flow.
-    ahead, back = np.arange(0, count, 2), np.arange(1, count, 2)
-    echo, sweep = np.eye(len(back), len(ahead)), []
+    ahead, back = slice(0, None, 2), slice(1, None, 2)
+    forth, against = np.eye((count + 1) // 2), np.eye(count // 2)
+    echo, sweep = np.eye(len(against), len(forth)), []
     for _ in range(case.columns):
-        own = passing[np.ix_(ahead, back)]
-        arriving = np.zeros((count, len(ahead)))
-        arriving[ahead] = np.eye(len(ahead))
-        arriving[back] = np.linalg.solve(np.eye(len(back)) - echo @ own, echo @ passing[np.ix_(ahead, ahead)])
+        arriving = np.empty((count, len(forth)))
+        arriving[ahead] = forth
+        arriving[back] = np.linalg.solve(against - echo @ passing[ahead, back], echo @ passing[ahead, ahead])
         echo = passing[back] @ arriving
         sweep.append(arriving)
-    turning = np.eye(len(ahead), len(back), k=-1) @ echo
-    going = np.linalg.solve(np.eye(len(ahead)) - turning, first[ahead])
+    turning = np.eye(len(forth), len(against), k=-1) @ echo
+    going = np.linalg.solve(forth - turning, first[ahead])
     deficits = []
     for arriving in reversed(sweep):
         deficits.append(arriving @ going)
