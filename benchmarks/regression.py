@@ -1,6 +1,7 @@
 """This tree's time and memory over those of an older release, which runs in turns with it.
 
-    python benchmarks/regression.py OLD [cases] [stored] [commands] [colle] [radiating] [memory] [--only TEXT]
+    python benchmarks/regression.py OLD [cases] [stored] [pictures] [commands] [colle] [radiating] [memory]
+                                    [--only TEXT]
 
 OLD is a folder that holds the release's `src`, as `git worktree add OLD TAG` makes. Times are CPU seconds,
 the least of the repeats. Each side solves in one long-lived process, so imports count only in `commands`.
@@ -24,7 +25,7 @@ from radiating_tube import drawn as radiating_tube
 from sections import colle
 
 HERE = Path(__file__).resolve().parent
-PARTS = ("cases", "stored", "commands", "colle", "radiating", "memory")
+PARTS = ("cases", "stored", "pictures", "commands", "colle", "radiating", "memory")
 SLOWER = 1.2
 _SLOWEST = 3  # of each side's radiating tubes, that are timed again
 _NOTICED = 0.002  # seconds; a smaller loss is not counted as one
@@ -42,10 +43,10 @@ def solvers(trees):
     command = [sys.executable, HERE / "regression_worker.py"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 
-    def solve(case, engine, stored=False):
+    def solve(case, engine, stored=False, drawn=False):
         answers = []
         for worker in workers:
-            print(json.dumps([case, engine, stored]), file=worker.stdin, flush=True)
+            print(json.dumps([case, engine, stored, drawn]), file=worker.stdin, flush=True)
             answers.append(json.loads(worker.stdout.readline() or sys.exit(f"{engine} failed on {case}")))
         return answers
 
@@ -93,6 +94,14 @@ def stored(trees, args):
             old, new = quickest(lambda job=jobs[label]: solve(*job, stored=True), args.repeats)
             show_times(f"{label}, stored", old, new)
             show(f"{label}, on disk", old["kilobytes"], new["kilobytes"], "kB")
+
+
+def pictures(trees, args):
+    jobs = regression_cases.jobs()
+    with solvers(trees) as solve:
+        for label in ("L-shape, `fe`", "L-shape, `fv`", "8 fins, `fv`"):
+            sides = quickest(lambda job=jobs[label]: solve(*job, drawn=True), args.repeats)
+            show_times(f"{label}, as a PNG", *sides)
 
 
 def commands(trees, args):
@@ -166,7 +175,7 @@ def main():
         parser.error(f"{args.old} has no src/ductref")
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no part is called {unknown.pop()}")
-    runs = dict(zip(PARTS, (cases, stored, commands, colle_by_fe, radiating, memory), strict=True))
+    runs = dict(zip(PARTS, (cases, stored, pictures, commands, colle_by_fe, radiating, memory), strict=True))
     print("| case | before | now | ratio | |\n" + "|---" * 5 + "|")
     for part in args.parts:
         runs[part]((args.old.resolve(), HERE.parent), args)

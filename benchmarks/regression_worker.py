@@ -9,12 +9,17 @@ import time
 from pathlib import Path
 
 import ductref
+from ductref.report.outputs import write_output
 
 
-def answer(case, engine, stored):
+def answer(case, engine, stored, drawn):
+    """If `drawn`, the time is that of the picture alone."""
     with tempfile.TemporaryDirectory() as folder:
         start = time.process_time()
         result = ductref.solve(case, engine, store=Path(folder, "store") if stored else None)
+        if drawn:
+            start = time.process_time()
+            write_output(result, Path(folder, "picture.png"))
         seconds = time.process_time() - start
         size = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
     return {

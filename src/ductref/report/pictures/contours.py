@@ -75,7 +75,9 @@ def paint(axes: Axes, image: Image, levels: Array, colours: str) -> ContourSet:
 
 def add_scale(axes: Axes, filled: ContourSet, label: str = "", width: float | None = None) -> None:
     """With `width`, the axes' in inches, it is as tall as they are, whatever their aspect."""
-    ticks, numbers = MaxNLocator(7, steps=ROUND), ScalarFormatter(useOffset=False, useMathText=True)
+    # Mathematics is slow to set, and only a power of ten needs it.
+    power = not 2e-3 < max(map(abs, filled.levels)) < 1e5
+    ticks, numbers = MaxNLocator(7, steps=ROUND), ScalarFormatter(useOffset=False, useMathText=power)
     numbers.set_powerlimits((-4, 5))
     beside = axes.inset_axes((1 + 0.1 / width, 0, 0.14 / width, 1)) if width else None
     axes.figure.colorbar(filled, cax=beside, ax=axes, label=label, ticks=ticks, format=numbers)

@@ -18,6 +18,7 @@ from ductref.report.numbers import with_bar
 from ductref.report.pictures import contours
 from ductref.report.pictures.along import charts
 from ductref.report.pictures.contours import FLOW, HOT, HOT_AT_ZERO, SIGNED, Image
+from ductref.report.pictures.figures import has_offset
 from ductref.report.pictures.sketch import SOLID, draw_plan, frame, proportion, region
 from ductref.results.fields import Fields
 from ductref.results.result import Result
@@ -176,5 +177,7 @@ def _paint(axes: Axes, fields: Fields, plan: Plan, panel: _Panel, image: Image, 
     axes.spines[["top", "right"]].set_visible(False)
     if not axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
         axes.set_ylabel("")  # or it would seem to belong to the colour bar beside it
-    axes.set_title(panel.title + ", detail" * (plan.window is not None), fontsize=11)
     contours.add_scale(axes, filled, width=width)
+    title = panel.title + ", detail" * (plan.window is not None)
+    # Placing a title is slow, and only an offset or a power of ten above an axis can be in its way.
+    axes.set_title(title, fontsize=11, y=None if has_offset(axes) else 1.0)

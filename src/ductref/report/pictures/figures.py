@@ -35,9 +35,10 @@ def check_picture(path: Path) -> None:
 
 @own_numerics()
 def save(figure: Figure, path: Path) -> None:
-    for contours in figure.findobj(ContourSet):  # as paths, a fine mesh's would take many megabytes
-        contours.set_rasterized(True)
     kind = path.suffix[1:].lower()
+    if kind != "png":  # as paths, a fine mesh's contours would take many megabytes
+        for contours in figure.findobj(ContourSet):
+            contours.set_rasterized(True)
     with writing(path), replacing(path) as partial:
         figure.savefig(partial, format=kind, dpi=130 if kind == "png" else 300)
 
@@ -46,6 +47,14 @@ def literal(text: object, most: int = 40) -> str:
     """A user's text, short and on one line. Its dollar signs are no mathematics."""
     line = "".join(c if c.isprintable() else " " for c in str(text))
     return (line if len(line) <= most else line[: most - 1] + "…").replace("$", r"\$")
+
+
+def has_offset(axes: Axes) -> bool:
+    """Whether the vertical axis, or an inset's, writes an offset or a power of ten at its top."""
+    vertical = [own.yaxis for own in (axes, *axes.child_axes)]
+    for axis in vertical:
+        axis.get_major_formatter().set_locs(axis.get_majorticklocs().tolist())
+    return any(axis.get_major_formatter().get_offset() for axis in vertical)
 
 
 def plain_log_ticks(axes: Axes) -> None:
