@@ -41,21 +41,22 @@ def _factors(matrix: sparse.csc_array, definite: bool, reorder: bool) -> SuperLU
         raise SolverError(f"a linear system could not be factorised: {error}") from None
 
 
-def _banded(matrix: sparse.csr_array) -> tuple[Indices, Solve] | None:
-    """An order of a symmetric matrix's unknowns, and its solve in that order.
+def _banded(matrix: sparse.csr_array, fixed: np.ndarray) -> tuple[Indices, Solve] | None:
+    """An order of a symmetric matrix's free unknowns, and their solve in that order.
 
     LAPACK's Cholesky is several times quicker than SuperLU, if the band is narrow and the matrix positive.
     """
-    if not 0 < (size := matrix.shape[0]) <= _MOST_BANDED:
+    if len(fixed) > _MOST_BANDED or fixed.all():
         return None
     order = reverse_cuthill_mckee(matrix, symmetric_mode=True).astype(np.intp)
-    place = np.empty_like(order)
-    place[order] = np.arange(size)
+    order, place = order[~fixed[order]], np.full(len(fixed), -1)
+    place[order] = np.arange(len(order))
     column = place[matrix.indices]
     below = np.repeat(place, np.diff(matrix.indptr)) - column
-    if (width := below.max(initial=0)) > _WIDEST_BAND:
+    lower = np.flatnonzero((below >= 0) & (column >= 0))
+    if (width := below[lower].max(initial=0)) > _WIDEST_BAND:
         return None
-    band, lower = np.zeros((size, width + 1)), below >= 0
+    band = np.zeros((len(order), width + 1))
     band[column[lower], below[lower]] = matrix.data[lower]
     factor, failed = dpbtrf(band.T, lower=True, overwrite_ab=True)
     if failed or not np.isfinite(factor[0]).all():
@@ -113,18 +114,17 @@ class Constrained(System):
         product: Solve | None = None,
         order: Indices | None = None,
     ) -> None:
-        free = np.flatnonzero(~fixed) if order is None else order[~fixed[order]]
-        own, product = sparse.csr_array(matrix)[free][:, free], product or matrix.__matmul__
-        if banded := _banded(own):
-            free, solve = free[banded[0]], banded[1]
+        rows = sparse.csr_array(matrix)
+        if banded := _banded(rows, fixed):
+            free, solve = banded
         else:
-            solve = factorise(own, definite=True, reorder=order is None)
-        del own
-        _make_room(len(free))
+            free = np.flatnonzero(~fixed) if order is None else order[~fixed[order]]
+            solve = factorise(rows[free][:, free].tocsc(), definite=True, reorder=order is None)
+            _make_room(len(free))
 
         def rough(load: Array) -> Array:
-            solution = np.zeros_like(load)
+            solution = np.zeros(load.shape)
             solution[free] = solve(load[free])
             return solution
 
-        super().__init__(rough, product)
+        super().__init__(rough, product or matrix.__matmul__)

@@ -7,6 +7,8 @@ import numpy as np
 
 from ductref.results.fields import Array, Indices
 
+_COMMON = 24  # a multiplier whose nodes include those of most meshes, so that one search serves them all
+
 
 @dataclass(frozen=True)
 class Focus:
@@ -59,6 +61,15 @@ class Axis:
         return multiplier * np.concatenate([[0], np.cumsum(self.counts)])
 
     def nodes(self, multiplier: int) -> Array:
+        if multiplier > 1 and _COMMON % multiplier == 0:
+            return self._common[:: _COMMON // multiplier].copy()
+        return self._search(multiplier)
+
+    @cached_property
+    def _common(self) -> Array:
+        return self._search(_COMMON)
+
+    def _search(self, multiplier: int) -> Array:
         ends = self.break_nodes(multiplier)
         index = np.arange(ends[-1] + 1)
         wanted = np.interp(index, ends, self._marks)

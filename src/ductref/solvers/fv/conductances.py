@@ -24,7 +24,7 @@ class Conductances:
         order: Indices | None = None,
     ) -> None:
         entries = term.tocoo(copy=False)
-        upper = entries.row < entries.col
+        upper = np.flatnonzero((entries.row < entries.col) & (entries.data != 0))
         parts = zip((entries.row[upper], entries.col[upper], entries.data[upper]), *links, strict=True)
         start, end, self._conductance = (np.concatenate(part) for part in parts)
         ends = np.column_stack([start, end]).astype(np.int32).ravel()

@@ -77,7 +77,7 @@ class DualSection:
         raise SolverError("engine 'fv' has gradients on orthogonal meshes only")
 
 
-def _diffusion(points: Array, lattice: Lattice, doubled: Array) -> sparse.csr_array:
+def _diffusion(points: Array, lattice: Lattice, doubled: Array) -> sparse.coo_array:
     """From the triangles' `doubled` areas. An edge between two parents has a face in each."""
     places, parents = (points @ [1, 1j])[lattice.nodes], len(lattice.nodes)
     corners = places[:, lattice.pattern]

@@ -58,6 +58,16 @@ class _InnerFaces:
         self._neighborsPerCell = np.bincount(beside.ravel(), minlength=cells)
 
 
+class _Entries:
+    """Takes what a term adds to its matrix. FiPy's own matrices sort and merge at each addition."""
+
+    def __init__(self, **_: Any) -> None:
+        self.added: list[tuple[Array, Indices, Indices]] = []
+
+    def addAt(self, values: Array, rows: Indices, columns: Indices) -> None:
+        self.added.append((np.asarray(values), rows, columns))
+
+
 class _InsulatedDiffusionTerm(fipy.DiffusionTerm):
     """FiPy builds the terms of its constraints even if there are none, which is most of its time."""
 
@@ -72,11 +82,13 @@ def diffusion_matrix(mesh: Any, coefficient: Any = 1.0) -> sparse.csr_array:
 
 def diffusion_between(
     cells: int, beside: Indices, areas: Array, distances: Array, coefficient: Array | float = 1.0
-) -> sparse.csr_array:
+) -> sparse.coo_array:
     """The same, from the two cells `beside` each inner face, its area, and their distance."""
     mesh = _InnerFaces(cells, beside, areas, distances)
     own = fipy.FaceVariable(mesh=mesh, value=coefficient) if np.ndim(coefficient) else coefficient
-    return diffusion_matrix(mesh, own)
+    _, entries, _ = _InsulatedDiffusionTerm(own)._buildMatrix(variable(mesh), _Entries)
+    values, *places = (np.concatenate(part) for part in zip(*entries.added, strict=True))
+    return sparse.coo_array((values, places), (cells, cells))
 
 
 def variable(mesh: Any, value: Array | float = 0.0) -> Any:

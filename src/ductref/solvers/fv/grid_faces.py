@@ -28,7 +28,7 @@ class GridFaces:
         values[..., 0], values[..., 1] = lengthwise, crosswise
         return values.ravel()
 
-    def diffusion(self, coefficient: Array | None = None) -> sparse.csr_array:
+    def diffusion(self, coefficient: Array | None = None) -> sparse.coo_array:
         """With a coefficient on each face, or 1, and every boundary insulated."""
         x, y = (np.diff(axis, prepend=axis[0], append=axis[-1]) for axis in (self._grid.x, self._grid.y))
         areas = self.by_direction(x[1:, None], y[1:])[self.inner]

@@ -71,7 +71,7 @@ def rings(case: Tube, nodes: Array) -> Rings:
 
 def _stiffness(width: Array, links: Array) -> sparse.csr_array:
     beside = np.arange(len(width) - 1) + np.arange(2)[:, None]
-    return -diffusion_between(len(width), beside, links[1:-1], (width[1:] + width[:-1]) / 2)
+    return -diffusion_between(len(width), beside, links[1:-1], (width[1:] + width[:-1]) / 2).tocsr()
 
 
 def held_at_wall(stiffness: sparse.csr_array, nodes: Array) -> sparse.csr_array:

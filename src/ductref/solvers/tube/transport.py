@@ -71,7 +71,6 @@ class Operators:
             axial = self._case.axial_conduction * np.outer(envelope(x), along)
             radial = np.outer(np.append(envelope.means(x), 0), section.links / self._case.half_width**2)
             term = self._faces.diffusion(self._faces.by_direction(radial, axial))
-            term.eliminate_zeros()
             self._networks[envelope] = Conductances(term, (), term.shape[0])
         return self._networks[envelope]
 
