@@ -1,11 +1,19 @@
 """The tube without radiation, by `fv` and `gitt`.
 
-The truth is `bessel` for slug flow, and otherwise `gitt` at its best.
+The truth is `bessel` for slug flow, and otherwise `gitt` at its best; then spectral elements.
 """
 
+from contextlib import suppress
+
+from peers import spectral_tube_meshes
+from peers.as_truth import truths
+from peers.spectral_tube import Unsolved
+
 import ductref
+from ductref.problems.registry import parse_case
 
 from ._draws import spread, tolerance
+from ._truths import on_trial
 
 SHARE = 2
 
@@ -27,5 +35,16 @@ def draw(rng):
 
 def truth(case, engine):
     if "velocity" in case:
-        return ductref.solve(case | {"tolerance": 1e-10}, "bessel")
-    return ductref.solve(case | {"tolerance": 1e-8}, "gitt")
+        yield ductref.solve(case | {"tolerance": 1e-10}, "bessel")
+    else:
+        yield ductref.solve(case | {"tolerance": 1e-8}, "gitt")
+    yield from spectral_elements(case, engine)
+
+
+def spectral_elements(case, engine):
+    """Of ever higher degree, over all the X that the trial covers."""
+    tube, trial = parse_case(case), on_trial(case, engine)
+    x = trial.fields.points[:, 0]
+    breaks = [0, tube.heated_length], [0, 1, 1 + tube.wall_thickness / tube.half_width]
+    with suppress(Unsolved):
+        yield from truths(spectral_tube_meshes.solutions(tube, (x.min(), x.max())), trial, breaks)

@@ -1,13 +1,12 @@
 """Tubes and plates with every option along the axis, by `fv`.
 
-The truth is `gitt`. With a solid wall or developing flow it is `fv` itself, at a tenth of the tolerance.
+The truth is `gitt` if it takes the case; then spectral elements, with B-splines for a developing flow.
 """
 
 from tube_along import draw as draw_case
 
-from ductref.problems.registry import parse_case
-
 from ._truths import by
+from .tube import spectral_elements
 
 SHARE = 2
 
@@ -18,7 +17,5 @@ def draw(rng):
 
 
 def truth(case, engine):
-    if parse_case(case).refusal("gitt"):
-        yield from by("fv", case | {"tolerance": case["tolerance"] / (30 if "reynolds" in case else 100)})
-    else:
-        yield from by("gitt", case | {"tolerance": 1e-6})
+    yield from by("gitt", case | {"tolerance": 1e-6})
+    yield from spectral_elements(case, engine)

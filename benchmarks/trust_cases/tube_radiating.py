@@ -1,9 +1,7 @@
-"""The radiating tube by `fv`. The truth is `gitt` at a hundredth of the tolerance or less."""
-
-import ductref
+"""The radiating tube by `fv`. The truth is spectral elements."""
 
 from ._draws import spread, tolerance
-from .tube import draw_flow
+from .tube import draw_flow, spectral_elements
 
 SHARE = 1
 
@@ -24,4 +22,4 @@ def draw(rng):
 
 
 def truth(case, engine):
-    return ductref.solve(case | {"tolerance": min(case["tolerance"] / 100, 1e-6)}, "gitt")
+    return spectral_elements(case, engine)
