@@ -3,19 +3,21 @@
 The truth takes the tube from `gitt`'s series, and finds every ambient from one dense system.
 """
 
-import math
+from itertools import pairwise
+from operator import methodcaller
+from types import SimpleNamespace
 
 import numpy as np
-from scipy.optimize import brentq
+from peers.dense_bank import Bank, sized
 
 from ductref.problems.registry import parse_case
-from ductref.problems.tube import Tube
-from ductref.reference.tube import graetz
-from ductref.results.result import Quantity
+from ductref.results.result import Profile, Quantity
 
 from ._draws import spread, tolerance
+from ._truths import on_trial
 
 SHARE = 1
+_ROUND_OFF = 1e-14
 
 
 def draw(rng):
@@ -46,40 +48,26 @@ def draw(rng):
 
 
 def inner_drop(bank, length, degree=48):
-    count, each = bank.passes, np.arange(bank.passes)
-    x = bank.station(length) * (each + 1) / count
-    tube = Tube.model_construct(stations=tuple(x), biot=bank.biot(length))
-    modes = graetz.complete(tube, degree).coupled(math.inf)
-    spent = np.append(0, -np.expm1(-np.outer(x, modes.rates)) @ modes.bulk)
-    # A length's ambient steps up at its start, and down again at its end.
-    after = each[:, None] - each
-    in_length = np.where(after >= 0, np.diff(spent)[after], 0) - np.where(
-        after > 0, np.diff(spent)[after - 1], 0
-    )
-    drops = np.kron(np.eye(bank.columns), in_length)
-    path = [
-        column * count + count - 1 - turn
-        for turn in each
-        for column in range(bank.columns)[:: -1 if turn % 2 else 1]
-    ]
-    system = np.eye(len(path))
-    system[path[1:]] -= (np.eye(len(path)) - bank.column_capacity_ratio * drops)[path[:-1]]
-    return (drops @ np.linalg.solve(system, np.eye(len(path))[path[0]])).sum() / bank.columns
+    return Bank(bank, length, degree).inner_drop
 
 
 def truth(case, engine):
-    def unknown(degree):
-        if bank.length:
-            return inner_drop(bank, bank.length, degree)
-        return brentq(
-            lambda length: inner_drop(bank, length, degree) - bank.wanted_drop, 0.04, 25, xtol=1e-14
-        )
+    bank, trial = parse_case(case), on_trial(case, engine)
+    banks = (Bank(bank, bank.length or sized(bank, degree), degree) for degree in (32, 48, 64, 96))
+    for pair in pairwise(banks):
+        yield _between(*pair, trial)
 
-    bank = parse_case(case)
-    rough, fine = (bank.outcome(unknown(degree)) for degree in (48, 64))
-    # The other quantities follow from these by arithmetic alone.
-    names = ["duty"] if bank.length else ["length"]
-    return {
-        name: Quantity.of(fine[name], abs(fine[name] - rough[name]) + 1e-10 * abs(fine[name]))
-        for name in names
-    }
+
+def _between(rough, fine, trial):
+    def both(read):
+        return read(fine), np.abs(read(fine) - read(rough)) + _ROUND_OFF * np.abs(read(fine))
+
+    # The other quantities follow from this one by arithmetic alone.
+    name = "duty" if fine.case.length else "length"
+    return SimpleNamespace(
+        quantities={name: Quantity.of(*both(lambda bank: bank.outcome()[name]))},
+        profiles={
+            key: Profile(own.coordinate, own.position, *both(methodcaller("profile", key, own.position)))
+            for key, own in trial.profiles.items()
+        },
+    )
