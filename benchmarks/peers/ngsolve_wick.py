@@ -83,6 +83,22 @@ def heating(device, order):
     return _response(device.shape, ng.H1(mesh, order=order, dirichlet="surface|step"), conductivity, "outer")
 
 
+def sampled(field, x, r):
+    """NaN outside. NGSolve's own search settles for a neighbour among such slender elements."""
+    rule = ng.IntegrationRule([(0, 0), (1, 0), (0, 1), (1, 1)], [0] * 4)
+    places = field.space.mesh.MapToAllElements(rule, ng.VOL)
+    corners = ng.CF((ng.x, ng.y))(places).reshape(-1, 4, 2).T
+    (left, right, *_), (a, b, c, d) = corners
+    along = (x[:, None] - left) / (right - left)
+    inner, outer = a + along * (b - a), c + along * (d - c)
+    across = (r[:, None] - inner) / (outer - inner)
+    off = np.maximum(np.abs(along - 0.5), np.abs(across - 0.5))
+    own = np.arange(len(x)), off.argmin(axis=1)
+    places = places[4 * own[1]]
+    places["x"], places["y"] = along[own], across[own]
+    return np.where(off[own] < 0.5 + 1e-6, field(places).ravel(), np.nan)
+
+
 def resistance(device, order):
     field, load = heating(device, order)
     return ng.InnerProduct(field.vec, load)

@@ -1,22 +1,19 @@
 """The whole heat pipe by `fv`, with even, stepped and tapered wicks.
 
-Wall and wick are judged by Fourier–Bessel series if the wick is even, and otherwise by finite elements of
-high order. So is the vapour of an even core. One that is solved in one dimension is its own model's, finely
-summed. Only a Navier–Stokes vapour in an uneven core has no peer: there the capillary limit is that of `fv`
-on finer meshes.
+Wall and wick are judged by finite elements of high order, but an even wick's values by Fourier–Bessel series.
+The vapour of an even core is judged by B-splines. One that is solved in one dimension is its own model's,
+finely summed. Only a Navier–Stokes vapour in an uneven core has no peer: there the capillary limit is that of
+`fv` on finer meshes, and the pressures are not judged.
 """
 
-import math
+from functools import cache, partial
+from types import SimpleNamespace
 
-import numpy as np
-from peers import ngsolve_vapour, ngsolve_wick, wick_series
-from scipy.optimize import brentq
+from peers import whole_pipe
+from peers.as_truth import truths
 
 from ductref.problems.heat_pipe.device import Device
 from ductref.problems.registry import parse_case
-from ductref.results.result import Quantity
-from ductref.solvers.heat_pipe.vapour_models import OneDimensional
-from ductref.solvers.heat_pipe.wick import Surface
 
 from . import heat_pipe_vapour
 from ._draws import spread, tolerance
@@ -63,57 +60,19 @@ def draw(rng):
 
 
 def truth(case, engine):
-    device, tried = Device.of(parse_case(case)), on_trial(case, engine)
-    even = len({end for s in device.shape.stretches for end in (s.first, s.last)}) == 1
-    peer, counts = (wick_series, (2**17, 2**18)) if even else (ngsolve_wick, (6, 8))
-    found = {"conductance": _between(*(1 / peer.resistance(device, count) for count in counts))}
-    power, laminar = (
-        tried.quantities["capillary_limit"].value,
-        tried.diagnostics["vapour_model"] == "navier-stokes",
-    )
-    if laminar and not even:
-        return found | {"capillary_limit": heat_pipe_vapour.refined(case, engine)["capillary_limit"]}
-    if power:
-        surfaces = [Surface(*peer.surface(device, count), 0.0) for count in counts]
-        try:
-            vapours = (
-                _navier_stokes(device, surfaces[0].x, power) if laminar else _one_dimension(device, surfaces)
-            )
-        except ngsolve_vapour.NoFlow:
-            return found
-        limits = (_limit(device, *pair, power) for pair in zip(surfaces, vapours, strict=True))
-        found["capillary_limit"] = _between(*limits)
-    return found
-
-
-def _between(rough, fine):
-    return Quantity.of(fine, abs(fine - rough) + 1e-10 * abs(fine))
-
-
-def _one_dimension(device, surfaces):
-    return [OneDimensional(device).around(1.0, surface, 1).best for surface in surfaces]
-
-
-def _navier_stokes(device, x, power):
-    """At two orders, from watts near `power` to the pressure on the axis."""
-    case, fluid, core = device.case, device.fluid, device.shape.radius - device.shape.thickest
-    speed = power / (fluid.latent_heat * fluid.vapour_density * 2 * math.pi * core * case.evaporator)
-    scaled = {zone: getattr(case, zone) / core for zone in ("evaporator", "adiabatic", "condenser")}
-    reynolds = speed * core * fluid.vapour_density / fluid.vapour_viscosity
-    nudged, pressures = 1.0001, []
-    for flow in ngsolve_vapour.flows(scaled | {"radial_reynolds": reynolds}, (4, 6)):
-        here = flow.axis_pressure(x / core)
-        flow.newton(nudged * reynolds)
-        slope = (flow.axis_pressure(x / core) - here) / (nudged - 1)
-        pressures.append(fluid.vapour_viscosity * speed / core * np.array([here, slope]))
-    return [lambda watts, p=p: watts / power * (p[0] + p[1] * (watts / power - 1)) for p in pressures]
-
-
-def _limit(device, surface, vapour, near):
-    lift = (device.fluid.liquid_density - device.fluid.vapour_density) * device.axial_gravity
-
-    def excess(power):
-        meniscus = vapour(power) - power * surface.pressure + lift * surface.x
-        return np.max(meniscus - np.minimum.accumulate(meniscus[::-1])[::-1]) - device.capillary_pressure
-
-    return brentq(excess, 0.8 * near, 1.2 * near, xtol=1e-13 * near)
+    device, trial = Device.of(parse_case(case)), on_trial(case, engine)
+    solid, power = cache(partial(whole_pipe.Solid, device)), trial.quantities["capillary_limit"].value
+    radii = device.shape.radius, device.shape.radius + device.case.wall_thickness
+    surface = [device.shape.radius - end for s in device.shape.stretches for end in (s.first, s.last)]
+    judges = partial(truths, trial=trial, breaks=(device.shape.breaks, [*radii, *surface]))
+    if not power or trial.diagnostics["vapour_model"] != "navier-stokes":
+        yield from judges(whole_pipe.one_dimensional(map(solid, whole_pipe.ORDERS), power))
+        return
+    if whole_pipe.is_even(device):
+        yield from judges(whole_pipe.laminar(device, map(solid, whole_pipe.ORDERS), power))
+        return
+    for finer in heat_pipe_vapour.refined(case, engine, 0.18, quantities=["capillary_limit"]):
+        limit = finer.quantities["capillary_limit"]
+        powers = limit.value + limit.uncertainty, limit.value
+        yield from judges(map(whole_pipe.Pipe, map(solid, whole_pipe.ORDERS[:2]), powers))
+        yield SimpleNamespace(engine=engine, quantities={"capillary_limit": limit})

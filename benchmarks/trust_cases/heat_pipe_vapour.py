@@ -1,16 +1,17 @@
 """The vapour core by `fv` and `boundary-layer`.
 
-The truth of `fv` is Taylor–Hood elements of order 8, as good as they differ from order 6. That of
-`boundary-layer`, whose equations are others, is its own march made finer.
+The truth of `fv` is the stream function in B-splines, on ever closer knots. That of `boundary-layer`, whose
+equations are others, is its own march made finer.
 """
 
-from peers import ngsolve_vapour
+from itertools import accumulate
+from types import SimpleNamespace
 
-import ductref
-from ductref.results.result import Quantity
+from peers import spline_vapour
+from peers.as_truth import truths
 
 from ._draws import spread, tolerance
-from ._truths import on_trial
+from ._truths import by, on_trial
 
 SHARE = 1
 
@@ -30,27 +31,19 @@ def draw(rng):
 
 
 def truth(case, engine):
-    if engine != "fv":
-        return refined(case, engine)
-    try:
-        *_, rough, fine = ngsolve_vapour.solve(case)
-    except ngsolve_vapour.NoFlow:
-        return {}
-    return {
-        name: Quantity.of(value, abs(value - rough[name]))
-        for name, value in fine.items()
-        if None not in (value, rough[name])
-    }
+    if engine == "fv":
+        ends = [0, *accumulate(case[zone] for zone in ("evaporator", "adiabatic", "condenser"))]
+        return truths(spline_vapour.flows(case), on_trial(case, engine), (ends, [0, 1]))
+    # Only the values: the fields on trial are already near the march's finest.
+    finer = (result for share in (0.1, 0.01) for result in refined(case, engine, share))
+    return (SimpleNamespace(engine=engine, quantities=result.quantities) for result in finer)
 
 
-def refined(case, engine):
-    """The same engine at a hundredth of the uncertainty on trial; near its caps, at an eighth."""
-    reached = max(
-        (
-            quantity.uncertainty / abs(quantity.value)
-            for quantity in on_trial(case, engine).quantities.values()
-            if quantity.value and quantity.uncertainty
-        ),
-        default=1e-3,
+def refined(case, engine, share, **changes):
+    """The same engine at this share of the least uncertainty on trial."""
+    tried = on_trial(case, engine).quantities
+    quantities = [tried[name] for name in changes.get("quantities", tried)]
+    reached = min(
+        (q.uncertainty / abs(q.value) for q in quantities if q.value and q.uncertainty), default=1e-3
     )
-    return ductref.solve(case | {"tolerance": min(max(reached / 100, 2e-6), reached / 8)}, engine).quantities
+    yield from by(engine, case | changes | {"tolerance": max(share * reached, 1e-10)})
