@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -43,6 +45,27 @@ def test_uneven_zones_agree_with_taylor_hood_elements():
         assert abs(truth - rough[name]) < 2e-5 * truth
         assert_holds(result.quantities[name], truth, abs(truth - rough[name]))
         assert observed_order(result, name, truth) == pytest.approx(2, abs=0.3)
+
+
+@pytest.mark.parametrize(("reynolds", "zones"), [(9.078, (0.898, 0, 4.532)), (0.01, (12.69, 0.043, 30.606))])
+def test_the_shear_holds_beside_each_jump_in_the_walls_speed(reynolds, zones):
+    from peers import spline_vapour
+
+    result = vapour(reynolds, zones, tolerance=1e-2)
+    shear = result.profiles["wall_shear"]
+    rough, fine = (flow.shear(shear.position) for flow in islice(spline_vapour.flows(result.case), 2))
+    assert_holds(shear, fine, np.nan_to_num(np.abs(fine - rough)))
+    # Stokes' flow in the corner of a wall that blows and one that does not.
+    assert fine[0] == pytest.approx(2 / (np.pi**2 / 4 - 1) / reynolds / shear.position[0], rel=0.1)
+
+
+@pytest.mark.slow
+def test_the_two_peers_agree():
+    from peers import ngsolve_vapour, spline_vapour
+
+    case = {"radial_reynolds": 6, "evaporator": 4, "adiabatic": 1, "condenser": 6}
+    _, splines = islice(spline_vapour.flows(case), 2)
+    assert splines.values() == pytest.approx(ngsolve_vapour.solve(case)[-1], rel=1e-5)
 
 
 @pytest.mark.slow

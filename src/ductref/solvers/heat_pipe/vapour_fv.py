@@ -23,6 +23,7 @@ from ductref.solvers.heat_pipe.vapour_core import closed_core
 
 TRANSITION = 2300
 _LEAST_DROP = 0.01  # a drop passes through zero; a smaller one is held to this one's absolute tolerance
+_UNRESOLVED = 2.9  # cells beside a jump in the wall's speed
 _WATCHED = 256  # the shear is followed at the nodes of this multiplier
 
 
@@ -73,7 +74,13 @@ def _refined(case: HeatPipeVapour, multipliers: Sequence[int]) -> Solution:
             noise={name: np.abs(values[name] - before[name]) for name in values},
             profiles={
                 "axis_pressure": Samples("x", stations, pressure),
-                "wall_shear": Samples("x", between, shear, core.mesh.singular_on(1, between)),
+                "wall_shear": Samples(
+                    "x",
+                    between,
+                    shear,
+                    core.mesh.singular_on(1, between),
+                    noise=_unseen(case, core.x, between),
+                ),
             },
             diagnostics={"axial_reynolds": case.axial_reynolds},
             fields=partial(_fields, case, flow),
@@ -88,6 +95,17 @@ def _refined(case: HeatPipeVapour, multipliers: Sequence[int]) -> Solution:
     return refine(
         solve_level, case.goal, derive=quantities, limit=limit, multipliers=multipliers, max_cells=MAX_CELLS
     )
+
+
+def _unseen(case: HeatPipeVapour, nodes: Array, x: Array) -> Array:
+    """A jump in the wall's speed adds a stress of about jump/(Re × distance), which nearby cells miss."""
+    suction, missed = case.evaporator / case.condenser, np.zeros_like(x)
+    ends = (0.0, case.evaporator, case.length - case.condenser, case.length)
+    for end, jump in zip(ends, (1.0, 1.0, suction, suction), strict=True):
+        cells = np.interp(np.append(x, end), nodes, np.arange(len(nodes)))
+        near = np.abs(cells[:-1] - cells[-1]) < _UNRESOLVED
+        missed[near] += jump / (2 * case.radial_reynolds * np.abs(x[near] - end))
+    return missed
 
 
 def _fields(case: HeatPipeVapour, flow: Flow) -> Fields:
