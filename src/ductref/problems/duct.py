@@ -16,22 +16,23 @@ class Duct(Shaped):
     """Any cross-section: developed flow and heat transfer, and thermal entry."""
 
     engines: ClassVar[Mapping[str, Engine]] = {
-        "fv": Engine("ductref.solvers.sections.duct_fv:solve", "finite volumes (FiPy)", revision=2),
+        "fv": Engine("ductref.solvers.sections.duct_fv:solve", "finite volumes (FiPy)", revision=3),
         "fe": Engine(
             "ductref.solvers.sections.duct_fe:solve",
             "curved high-order finite elements (NGSolve)",
-            revision=2,
+            revision=3,
         ),
         "exact": Engine(
             "ductref.reference.duct_series.engines:exact",
             "closed forms and classical series",
+            revision=2,
             options=("terms",),
             series=True,
         ),
         "gitt": Engine(
             "ductref.reference.duct_series.engines:gitt",
             "integral transform, for annular sectors",
-            revision=2,
+            revision=3,
             options=("terms",),
             series=True,
         ),

@@ -49,6 +49,16 @@ def test_a_fast_fall_that_stalls_is_covered():
     assert abs(found.value - 1) <= found.uncertainty
 
 
+@pytest.mark.parametrize(
+    "errors",
+    [[1.66e-1, 2.22e-3, 2.64e-4, 1.75e-4], [8.98e-3, -1.21e-4, 6.9e-5, 5.7e-5]],
+    ids=["slows", "turns"],
+)
+def test_a_stations_fall_that_falters_is_covered(errors):
+    found = estimate(SIZES, 1 + np.array(errors)[:, None], None)
+    assert abs(found.value - 1) <= found.uncertainty
+
+
 def test_three_levels_claim_nothing():
     assert estimate(SIZES[:3], [1.0, 1.0, 1.0], 2).uncertainty == np.inf
 

@@ -73,6 +73,22 @@ def test_walls_at_zero_are_the_plain_entry_until_it_is_lost(engine):
     assert found.value[2] is None and "cannot be told apart" in found.reason
 
 
+@ENGINES
+def test_what_the_case_sets_comes_back_exact(engine):
+    walls = {"inner": {"flux": -0.7}, "outer": {"temperature": RAMP}}
+    found = duct(engine, **ANNULUS, walls=walls, tolerance=1e-2).quantities
+    for name, given_values in {"wall_flux_inner": [-0.7] * 3, "wall_temperature_outer": [0, 2, -1]}.items():
+        assert found[name].value == pytest.approx(given_values, abs=1e-14)
+        assert max(found[name].uncertainty) < 1e-12
+    assert min(found["wall_flux_outer"].uncertainty) > 1e-12
+
+
+def test_a_thin_layer_in_a_triangle_stays_within_its_bar():
+    case = {"shape": "isosceles-triangle", "angle": 100.6, "heated": ["right"], "stations": [1e-4]}
+    case["quantities"] = ["nu_local"]
+    assert_same(duct("fe", **case, tolerance=1e-2), duct("fe", **case, tolerance=1e-6))
+
+
 def test_touching_walls_at_one_temperature_share_out_their_heat():
     """One side is cut where no mesh is graded; with slug flow each part's flux is a double sine series."""
     vertices = [[0, 0], [0.3, 0], [1, 0], [1, 1], [0, 1]]

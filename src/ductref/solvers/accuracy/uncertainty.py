@@ -18,6 +18,8 @@ _NEXT_TERM = 0.5  # the least that the coefficient of h⁴ is taken to be, over 
 _STEADY_RATES = (0.01, 0.2)  # of one step over the one before, where an exponential convergence is steady
 _STEADY = 0.9, 0.045  # the least shares of the last step, and of the one before, in such a fall
 _FASTEST_RATE = 0.06  # that the steps of an unsteady fall are trusted to keep
+_SLOWING = 3.0  # one rate over the one before, from which a fall falters
+_CREST = 0.3  # of the step before the last: what a list may keep after that
 _ORDER_WINDOW = 0.35  # how far the observed order may lie from the scheme's and still confirm it
 
 
@@ -95,6 +97,9 @@ def _exponential(v: Array) -> tuple[Array, Array]:
     else:
         rate = np.clip(np.max([np.abs(rates[0]), 2 * np.abs(rates[1])], axis=0), _FASTEST_RATE, 1.0)
         guard = np.maximum(earlier * rate, np.abs(steps[0]) * _FASTEST_RATE**2 / 2)
+        if v.ndim > 1:  # a barely resolved layer errs in waves: a fall that turns or slows may be at a crest
+            falters = (rates[1] < 0) | (rates[1] > _SLOWING * np.abs(rates[0]))
+            steady, guard = steady & ~falters, np.maximum(guard, _CREST * earlier * falters)
     bar = np.clip(8 * np.abs(rates).max(axis=0), np.where(steady, _STEADY[0], 1.0), _WIDE_SAFETY) * last
     return v[-1], np.maximum(bar, np.where(steady, _STEADY[1] * earlier, guard))
 

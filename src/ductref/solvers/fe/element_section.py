@@ -34,6 +34,7 @@ class ElementSection:
         self._u, self._v = self._space.TnT()
 
         self.cells, self.walls = self._space.ndof, mesh.walls
+        self.resolution = 10.0 ** -min(order + 3, 9)
         self.one = (np.arange(self.cells) < len(mesh.points)).astype(float)  # the basis is hierarchical
         self._fluid = ng.dx(definedon=self._mesh.Materials("fluid"), bonus_intorder=2)
         slopes = ng.grad(self._u) * ng.grad(self._v)

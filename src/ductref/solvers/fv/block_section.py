@@ -40,6 +40,8 @@ class BlockSection:
     temperature where FiPy's `faceValue` would give the cell's.
     """
 
+    resolution = 1.0
+
     def __init__(self, grid: BlockMesh) -> None:
         self._grid, family = grid, grid.family
         self.cells = self._size = len(grid.quads)

@@ -69,6 +69,7 @@ class Graetz:
             poles += [conduction.shifted(slowest**2 / pole - slowest) for pole in close]
         space.rewind(start, MOST_VECTORS + 20 * (len(poles) - 1))
         accuracy = min(accuracies(self.case)[0], (self.case.field_tolerance or 1) ** 2, 1e-6)
+        accuracy = min(accuracy, conduction.section.resolution)
         modes, earlier, errors = settle(space, loads, poles, measure, max(accuracy, 1e-12))
         # What this space has missed of the slowest rate tells once the decay has brought it out.
         missed = abs(modes.rates[0] / slowest - 1)

@@ -33,6 +33,7 @@ class Section(Protocol):
     """A field is a vector of coefficients of basis functions φ. A load is a vector of integrals against φ."""
 
     cells: int
+    resolution: float  # relative: an iteration that leaves more would show beside the mesh's own error
     walls: tuple[str, ...]  # the wetted ones, and a solid's sides; no line of symmetry
     wetted: tuple[str, ...]
     one: Array  # the field 1

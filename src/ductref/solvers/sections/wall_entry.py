@@ -126,13 +126,18 @@ def read_entry(
     slowest = space.modes().rates[0] + conduction.shift
     fastest = 3 / np.clip(drives.at(z)[1].min(), 1e-6, 0.005)
     poles = [conduction, *map(conduction.shifted, spread(slowest, fastest))]
-    accuracy = min(10 * accuracies(case)[0], accuracies(case)[1])
+    accuracy = min(10 * accuracies(case)[0], accuracies(case)[1], section.resolution)
     modes, earlier, errors = settle(space, loads, poles, measure, accuracy)
 
     values = {name: value for name, (value, _) in measure(modes).items()}
     sizes = np.abs(courses) @ np.abs(drives.steady * one).max(axis=1)
     error = into.error + conduction.round_off + 1e-13
-    noise = {name: errors[name] + 10 * error * (np.abs(value) + sizes) for name, value in values.items()}
+    solved = {name: errors[name] + 10 * error * (np.abs(value) + sizes) for name, value in values.items()}
+    noise = dict(solved)
+    for name, part in parts.items():  # what the case sets has no error
+        if name not in held or not part.condition.film:
+            key = f"wall_{'temperature' if name in held else 'flux'}_{name}"
+            values[key], noise[key] = given[name], np.zeros(len(z))
     for name in values.keys() - {"bulk_slope"}:
         into.value(name, values[name], noise[name])
     for name in parts:
@@ -152,7 +157,9 @@ def read_entry(
         peaks = np.hstack([_peaks(case, section, parts, temperature(modes, run), run) for run in runs])
         before = _peaks(case, section, parts, temperature(earlier, z[[z.argmin()]]), z[[z.argmin()]])
         left = 2 * np.abs(peaks[:, [z.argmin()]] - before).max() + 10 * error * (np.abs(peaks) + sizes)
-        into.value("peaks", peaks, left + np.max([noise[f"wall_temperature_{n}"] for n in parts], axis=0))
+        left += np.max([solved[f"wall_temperature_{name}"] for name in parts], axis=0)
+        left[[k for k, name in enumerate(parts) if name in held and parts[name].condition.pins]] = 0.0
+        into.value("peaks", peaks, left)
 
 
 def temperature_scale(case: Duct) -> float:
