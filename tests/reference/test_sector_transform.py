@@ -11,6 +11,7 @@ import ductref
 from ductref.reference.duct_series.chart import Chart
 from ductref.reference.fourier.axes import gauss
 
+ALL = (True, True), (True, True)
 ROWS = [row for row in independent_cases("duct") if row["case"]["shape"] == "annular-sector"]
 
 
@@ -33,6 +34,29 @@ def test_the_velocity_is_smooth_where_its_series_resonates(angle):
     chart = Chart(8.0, math.radians(angle), 1, (True, True), (True, True))
     beside = [Chart(8.0, chart.width + step, 1, (True, True), (True, True)) for step in (-1e-4, 1e-4)]
     assert chart.friction(999) == pytest.approx(np.mean([c.friction(999) for c in beside]), rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "chart",
+    [Chart(0.06, 6.0, 1, *ALL), Chart(2.0, math.pi / 2, 1, *ALL), Chart(0.4, 1.0, 0, *ALL)],
+    ids=["wide sector", "narrow sector", "rectangle"],
+)
+def test_the_velocitys_tail_is_summed_up_to_the_walls(chart):
+    x, y = gauss(chart.length, 40)[0], gauss(chart.width, 40)[0]
+    along, across = chart.velocity_factors(x, y, 200_000)
+    middle = np.s_[15:25] if chart.length > chart.width else np.s_[:, 15:25]
+    truth = (along.T @ across)[middle]
+    assert np.abs(chart.velocity(x, y, 300)[middle] - truth).max() < 1e-10 * truth.max()
+
+
+def test_a_long_series_is_not_held_back_by_its_velocity():
+    """The value is that of finite elements, within 3e-10."""
+    result = gitt(0.9411, 360, quantities=["nu_H1"], tolerance=1e-7)
+    assert (
+        abs(result.quantities["nu_H1"].value - 8.0725828824) < result.quantities["nu_H1"].uncertainty < 1e-6
+    )
+    errors = [abs(row["values"]["nu_H1"] - 8.0725828824) for row in result.history[:3]]
+    assert errors[2] < errors[1] / 50 < errors[0] / 2500
 
 
 def test_a_truncation_is_the_papers_system_of_equations():

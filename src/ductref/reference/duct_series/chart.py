@@ -69,9 +69,21 @@ class Chart:
         return 4 * self.area / self.perimeter()
 
     def velocity(self, x: Array, y: Array, terms: int) -> Array:
-        """On the grid of x and y."""
+        """On the grid of x and y, with the tail: Gauss points crowd at the walls, where it is largest.
+
+        Later terms have the last one's profile along the longer side, so they sum to a closed form.
+        """
         along, across = self.velocity_factors(x, y, terms)
-        return along.T @ across
+        if self.length <= self.width:
+            waves = Axis(self.length, (True, True)).waves(terms)
+            rise = x / self.length * math.expm1(2 * self.length) - np.expm1(2 * x)
+            whole = math.exp(-2 * self.length) * rise / 4 if self.growth else x * (self.length - x) / 2
+            tail = np.outer(whole - waves**-2 @ along, across[-1] * waves[-1] ** 2)
+        else:
+            half = Axis(self.width / 2, (True, False))
+            parts = half.moments(terms) / half.waves(terms) ** 2
+            tail = np.outer(along[-1] / parts[-1], y * (self.width - y) / 2 - parts @ across)
+        return along.T @ across + tail
 
     def velocity_factors(self, x: Array, y: Array, terms: int) -> tuple[Array, Array]:
         """Each term's, at x and y. The transform is across the shorter side; the rest is a closed form."""
