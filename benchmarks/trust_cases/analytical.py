@@ -4,10 +4,9 @@ One case in three has a truncation of the user's own. Closed forms, and series s
 are more accurate than this truth: they count only if they miss it.
 """
 
-import ductref
-
 from . import duct, finned_annulus
 from ._draws import spread, tolerance
+from ._truths import higher_orders
 
 SHARE = 2
 
@@ -56,4 +55,4 @@ def draw(rng):
 
 
 def truth(case, engine):
-    return ductref.solve(case | {"tolerance": 1e-7 if "stations" in case else 1e-8}, "fe")
+    return higher_orders(case, engine)
