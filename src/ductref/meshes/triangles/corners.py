@@ -99,7 +99,9 @@ def _angles(mesh: Triangulation) -> tuple[Array, Array]:
 def split_corners(mesh: Triangulation, layers: Indices, ratio: float) -> Triangulation:
     """Cut `layers[node]` rings of triangles around each node, each `ratio` times the one before."""
     layers = layers.copy()
-    while (marked := np.pad(layers > 0, (0, len(mesh.points) - len(layers)))).any():
+    while (layers > 0).any():
+        marked = np.zeros(len(mesh.points), dtype=bool)
+        marked[: len(layers)] = layers > 0
         # A triangle is cut at one corner at a time; after that its corners are neighbours no more.
         for triangle in mesh.triangles[marked[mesh.triangles].sum(axis=1) > 1]:
             marked[triangle[marked[triangle]][1:]] = False

@@ -34,7 +34,8 @@ class ElementSection:
         self._u, self._v = self._space.TnT()
 
         self.cells, self.walls = self._space.ndof, mesh.walls
-        self.resolution = 10.0 ** -min(order + 3, 9)
+        loosest = 10.0 ** -min(order + 2, 9)
+        self.accuracies = (loosest if order < 4 else 0.0, loosest)  # the lowest orders only stand guard
         self.one = (np.arange(self.cells) < len(mesh.points)).astype(float)  # the basis is hierarchical
         self._fluid = ng.dx(definedon=self._mesh.Materials("fluid"), bonus_intorder=2)
         slopes = ng.grad(self._u) * ng.grad(self._v)

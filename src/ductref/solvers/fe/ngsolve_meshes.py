@@ -49,7 +49,7 @@ def to_ngsolve(mesh: Triangulation, order: int) -> Any:
     from netgen import meshing
 
     made = meshing.Mesh(dim=2)
-    made.AddPoints(np.pad(mesh.points, ((0, 0), (0, 1))))
+    made.AddPoints(np.column_stack([mesh.points, np.zeros(len(mesh.points))]))
     # The triangles keep their order, in runs of one material.
     regions = {solid: made.AddRegion("solid" if solid else "fluid", dim=2) for solid in (False, True)}
     for run in np.split(np.arange(len(mesh.triangles)), np.flatnonzero(np.diff(mesh.in_solid)) + 1):

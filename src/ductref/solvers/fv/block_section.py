@@ -40,7 +40,7 @@ class BlockSection:
     temperature where FiPy's `faceValue` would give the cell's.
     """
 
-    resolution = 1.0
+    accuracies = (0.0, 1.0)
 
     def __init__(self, grid: BlockMesh) -> None:
         self._grid, family = grid, grid.family

@@ -27,7 +27,7 @@ _LEAST_DISSECTED = 15_000  # nodes
 
 
 class DualSection:
-    resolution = 1.0
+    accuracies = (0.0, 1.0)
 
     def __init__(self, points: Array, lattice: Lattice, mirrors: int) -> None:
         self._points, self._edges, triangles = points, lattice.walls, lattice.triangles

@@ -85,7 +85,7 @@ def _newtonian(case: Duct, section: Section, diameter: float) -> Flow:
 def _power_law(case: Duct, section: Section, diameter: float) -> Flow:
     """With a mean stress of 1 on the walls, so that its powers stay in range."""
     drive, accuracy = 4 / diameter, float(np.clip(case.tolerance * 1e-4, 1e-11, 1e-7))
-    accuracy = min(accuracy, section.resolution)
+    accuracy = min(accuracy, section.accuracies[1])
     start = drive * solve_flow(section).velocity
     velocity, error = power_law_flow(
         section.gradients, drive * section.load, _on_walls(section), start, case.flow_index, accuracy

@@ -31,12 +31,12 @@ class Graetz:
 
     def read(self, conduction: Conduction, nusselt: float, into: Readings) -> None:
         """`nusselt` is the Nusselt number of a unit of decay rate."""
-        accuracy, field_accuracy = accuracies(self.case)
+        accuracy, field_accuracy = (max(x, conduction.section.accuracies[0]) for x in accuracies(self.case))
         space = Space(conduction)
         loads = [space.inlet]
         space.extend(loads, [conduction] * 6)
         start = space.size  # these serve the entry too
-        cluster = slow_cluster(space, loads[0], max(accuracy, 1e-9), field_accuracy, self.crowding.drop)
+        cluster = slow_cluster(space, loads[0], max(accuracy, 1e-9), field_accuracy, self.crowding)
         self.crowding.follow(cluster)
         rate, error = cluster.rate, cluster.error + into.error
         into.value("rate", rate, error * rate)
@@ -69,7 +69,7 @@ class Graetz:
             poles += [conduction.shifted(slowest**2 / pole - slowest) for pole in close]
         space.rewind(start, MOST_VECTORS + 20 * (len(poles) - 1))
         accuracy = min(accuracies(self.case)[0], (self.case.field_tolerance or 1) ** 2, 1e-6)
-        accuracy = min(accuracy, conduction.section.resolution)
+        accuracy = float(np.clip(accuracy, *conduction.section.accuracies))
         modes, earlier, errors = settle(space, loads, poles, measure, max(accuracy, 1e-12))
         # What this space has missed of the slowest rate tells once the decay has brought it out.
         missed = abs(modes.rates[0] / slowest - 1)

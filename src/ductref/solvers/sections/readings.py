@@ -31,7 +31,7 @@ class Readings:
         self.diagnostics: dict[str, float] = {}
 
     def value(self, name: str, value: ArrayLike, noise: ArrayLike) -> None:
-        self._values[name], self._noise[name] = value, np.nan_to_num(noise, posinf=np.inf)
+        self._values[name], self._noise[name] = value, np.fmax(noise, 0.0)
 
     def field(
         self, name: str, made: Array | Callable[[], Made], zero_on: Conduction | Iterable[str] = ()

@@ -33,7 +33,8 @@ class Section(Protocol):
     """A field is a vector of coefficients of basis functions φ. A load is a vector of integrals against φ."""
 
     cells: int
-    resolution: float  # relative: an iteration that leaves more would show beside the mesh's own error
+    # An iteration's relative accuracy is worth keeping in this range: the mesh's own error sets it.
+    accuracies: tuple[float, float]
     walls: tuple[str, ...]  # the wetted ones, and a solid's sides; no line of symmetry
     wetted: tuple[str, ...]
     one: Array  # the field 1

@@ -17,6 +17,7 @@ from ductref.solvers.sections.krylov import Modes, Space
 _NEIGHBOURS = 5
 _WINDOW = 0.03  # no mode that is so much faster on a mesh is the slowest in the limit
 _SUSPECT = 0.25  # a mode that is not yet converged may fall into the window from here
+_ALONE = 0.4  # a gap that no finer mesh closes
 _FACTORISATION = 15  # its cost, in steps
 _CROWDED = 0.2  # the first guess of the gap, below which a pole pays
 _MOST_SHIFTS = 8
@@ -34,22 +35,27 @@ class Cluster:
     shapes: Array  # its own, and those of the neighbours within the window
     amplitudes: Array
     residual: float
+    nearest: float  # the first gap, however wide
     drop: float  # of the rate, from its first guess; nearly the same on every mesh
 
 
-def slow_cluster(space: Space, load: Array, accuracy: float, shape_accuracy: float, drop: float) -> Cluster:
+def slow_cluster(
+    space: Space, load: Array, accuracy: float, shape_accuracy: float, before: "Crowding"
+) -> Cluster:
     """Block Davidson, from θ = 1 and from a field with no symmetry, which finds the modes that 1 lacks.
 
-    The space holds the first steps from θ = 1, and `load` is their next. The `drop` on the mesh before
-    places the first pole, and only saves work.
+    The space holds the first steps from θ = 1, and `load` is their next. What the meshes `before` found
+    places the first pole, and spares the second start where the slowest mode stands alone.
     """
     conduction, pole, shifts = space.conduction, space.conduction, 0
     first = space.modes()
     if _gaps(first)[1] < _CROWDED:
-        pole = _below(conduction, first, 1.05 * drop if drop > 0 else space.residual(first, 0)[2])
+        distance = 1.05 * before.drop if before.drop > 0 else space.residual(first, 0)[2]
+        pole = _below(conduction, first, distance)
         space.extend([load], [pole] * 5)
-    probe = np.random.default_rng(0).standard_normal(len(space.inlet))
-    space.extend([conduction.capacity @ probe], [pole] * 4)
+    if not before.alone:
+        probe = np.random.default_rng(0).standard_normal(len(space.inlet))
+        space.extend([conduction.capacity @ probe], [pole] * 4)
     sizes, seen_at = np.zeros(1 + _NEIGHBOURS), np.full(1 + _NEIGHBOURS, np.inf)
     falls: list[float] = []  # the slowest mode's residuals, since the last shift
     while True:
@@ -104,6 +110,7 @@ def _cluster(modes: Modes, gaps: Array, sizes: Array, round_off: float, drop: fl
         shapes,
         modes.amplitudes[: len(shapes)],
         float(sizes[0] + round_off),
+        float(gaps[1]),
         float(drop),
     )
 
@@ -114,11 +121,20 @@ class Crowding:
 
     rates: list[float] = field(default_factory=list)
     gaps: list[Array] = field(default_factory=list)
+    nearest: list[float] = field(default_factory=list)
     drop: float = 0.0
+
+    @property
+    def alone(self) -> bool:
+        """Whether two meshes that agree on the slowest rate, each probed anew, found no other near it."""
+        if len(self.rates) < 2:
+            return False
+        return min(self.nearest) > _ALONE and abs(self.rates[-1] / self.rates[-2] - 1) < _WINDOW
 
     def follow(self, cluster: Cluster) -> None:
         self.rates.append(cluster.rate)
         self.gaps.append(cluster.gaps)
+        self.nearest.append(cluster.nearest)
         self.drop = cluster.drop
 
     def shape(self, cluster: Cluster, one: Array) -> tuple[Array, Array | None, float]:

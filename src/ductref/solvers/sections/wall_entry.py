@@ -126,7 +126,7 @@ def read_entry(
     slowest = space.modes().rates[0] + conduction.shift
     fastest = 3 / np.clip(drives.at(z)[1].min(), 1e-6, 0.005)
     poles = [conduction, *map(conduction.shifted, spread(slowest, fastest))]
-    accuracy = min(10 * accuracies(case)[0], accuracies(case)[1], section.resolution)
+    accuracy = float(np.clip(min(10 * accuracies(case)[0], accuracies(case)[1]), *section.accuracies))
     modes, earlier, errors = settle(space, loads, poles, measure, accuracy)
 
     values = {name: value for name, (value, _) in measure(modes).items()}
