@@ -41,6 +41,7 @@ class Level:
     profiles: Profiles = field(default_factory=dict)
     diagnostics: Mapping[str, Any] = field(default_factory=dict)
     fields: Callable[[], Fields] | None = None  # their `errors`, if any, are as `noise`
+    holds_solver: bool = True  # `fields` keeps matrices alive, so it is called before the result is given
     widening: float = 1.0  # of the bars of fields and profiles, where the physics knows of a slow tail
 
 
@@ -101,8 +102,7 @@ def refine(
     if (shortfall := spatial.shortfall(goal.field_tolerance)) > 1:
         reached = f"{shortfall * cast(float, goal.field_tolerance):.1e}"
         notes.append(f"The fields and profiles are within {reached}, not the field_tolerance: {stop}.")
-    if order is not None:
-        spatial.release_solver()
+    spatial.release_solver()
     return Solution(
         quantities=quantities,
         converged=converged and shortfall <= 1,
@@ -122,9 +122,8 @@ class _Spatial:
         self._fields: Fields | None = None
 
     def release_solver(self) -> None:
-        """A level's function may hold its matrices, which a result must not keep alive."""
         for k, level in enumerate(self._levels):
-            if level.fields:
+            if level.fields and level.holds_solver:
                 self._levels[k] = replace(level, fields=partial(replace, level.fields()))
 
     def fields(self) -> Fields:

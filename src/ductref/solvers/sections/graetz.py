@@ -68,7 +68,7 @@ class Graetz:
             close = spread(slowest, slowest**2 / nearest / 10)
             poles += [conduction.shifted(slowest**2 / pole - slowest) for pole in close]
         space.rewind(start, MOST_VECTORS + 20 * (len(poles) - 1))
-        accuracy = min(accuracies(self.case)[0], (self.case.field_tolerance or 1) ** 2, 1e-6)
+        accuracy = min(10 * accuracies(self.case)[0], (self.case.field_tolerance or 1) ** 2, 1e-6)
         accuracy = float(np.clip(accuracy, *conduction.section.accuracies))
         modes, earlier, errors = settle(space, loads, poles, measure, max(accuracy, 1e-12))
         # What this space has missed of the slowest rate tells once the decay has brought it out.

@@ -55,4 +55,5 @@ class Readings:
             }
             return draw({name: parts[0] for name, parts in made.items()}, zero_on, noise)
 
-        return Level(self._section.cells, self._values, self._noise, profiles or {}, self.diagnostics, fields)
+        found = self._values, self._noise, profiles or {}, self.diagnostics, fields
+        return Level(self._section.cells, *found, holds_solver=False)
