@@ -99,11 +99,6 @@ def sampled(field, x, r):
     return np.where(off[own] < 0.5 + 1e-6, field(places).ravel(), np.nan)
 
 
-def resistance(device, order):
-    field, load = heating(device, order)
-    return ng.InnerProduct(field.vec, load)
-
-
 def surface(device, order):
     """x, the wick's thickness and the liquid's pressure, at close places along the wick's surface."""
     mesh, fluid = _mesh(device.shape, 0.0), device.fluid

@@ -53,9 +53,10 @@ class Readings:
         if np.hypot(gap, 1 - r) < self._blurred:
             return np.full(3, np.nan)
         offsets = (1 - r) * self._offsets
-        if abs(gap) > offsets[0]:
-            return self._exactly_at(x, r)
-        return _TO_ZERO @ np.array([self._exactly_at(x + np.copysign(step, gap), r) for step in offsets])
+        u, v, pressure = self._exactly_at(x, r)
+        if abs(gap) < offsets[0]:
+            pressure = _TO_ZERO @ [self._exactly_at(x + np.copysign(step, gap), r)[2] for step in offsets]
+        return u, v, pressure
 
     def _exactly_at(self, x, r):
         """The total head is carried along the axis, and then outward."""

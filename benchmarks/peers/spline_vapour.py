@@ -54,7 +54,7 @@ class Vapour:
         return head - speed**2 / 2
 
     def shear(self, x):
-        return self._readings.shear(x, 1) / self._reynolds
+        return self._readings.shear(x, min(1, 4 / self._reynolds)) / self._reynolds
 
     def along(self, x):
         return {"axis_pressure": self.axis_pressure(x), "wall_shear": self.shear(x)}

@@ -19,12 +19,14 @@ class Solid:
 
     def __init__(self, device, order):
         self.device = device
-        self._field, _ = ngsolve_wick.heating(device, order)
+        self._field, self._load = ngsolve_wick.heating(device, order)
         self._peer = (wick_series, 2 ** (14 + order // 2)) if is_even(device) else (ngsolve_wick, order)
 
     @cached_property
     def conductance(self):
-        return 1 / self._peer[0].resistance(self.device, self._peer[1])
+        if is_even(self.device):
+            return 1 / wick_series.resistance(self.device, self._peer[1])
+        return 1 / self._load.InnerProduct(self._field.vec)
 
     @cached_property
     def surface(self):
@@ -88,8 +90,11 @@ def laminar(device, solids, power):
     speed = power / (fluid.latent_heat * fluid.vapour_density * 2 * math.pi * core * case.evaporator)
     reynolds, nudged = speed * core * fluid.vapour_density / fluid.vapour_viscosity, 1.0001
     scaled = {zone: getattr(case, zone) / core for zone in ("evaporator", "adiabatic", "condenser")}
-    for solid, flow in zip(solids, spline_vapour.flows(scaled | {"radial_reynolds": reynolds}), strict=False):
+    flows, nearby = spline_vapour.flows(scaled | {"radial_reynolds": reynolds}), None
+    for solid, flow in zip(solids, flows, strict=False):
         x, unit = solid.surface.x / core, fluid.vapour_density * speed**2
+        # The slope is a small correction, so the first knots' will do.
+        nearby = nearby or (flow, flow.at_reynolds(nudged * reynolds))
         here = unit * flow.axis_pressure(x)
-        slope = (nudged * unit * flow.at_reynolds(nudged * reynolds).axis_pressure(x) - here) / (nudged - 1)
+        slope = unit * (nudged * nearby[1].axis_pressure(x) - nearby[0].axis_pressure(x)) / (nudged - 1)
         yield Pipe(solid, power, lambda watts, p=here, s=slope: watts / power * (p + s * (watts / power - 1)))

@@ -7,6 +7,7 @@ finely summed. Only a Navier–Stokes vapour in an uneven core has no peer: ther
 """
 
 from functools import cache, partial
+from itertools import pairwise
 from types import SimpleNamespace
 
 from peers import whole_pipe
@@ -74,5 +75,6 @@ def truth(case, engine):
     for finer in heat_pipe_vapour.refined(case, engine, 0.18, quantities=["capillary_limit"]):
         limit = finer.quantities["capillary_limit"]
         powers = limit.value + limit.uncertainty, limit.value
-        yield from judges(map(whole_pipe.Pipe, map(solid, whole_pipe.ORDERS[:2]), powers))
         yield SimpleNamespace(engine=engine, quantities={"capillary_limit": limit})
+        for orders in pairwise(whole_pipe.ORDERS):
+            yield from judges(map(whole_pipe.Pipe, map(solid, orders), powers))
