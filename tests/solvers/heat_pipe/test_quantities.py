@@ -52,3 +52,14 @@ def test_a_reversal_that_is_not_asked_for_need_not_be_settled(monkeypatch):
     case = {"problem": "heat-pipe-vapour", "radial_reynolds": 1, "quantities": ["pressure_drop"]}
     result = ductref.solve(case)
     assert result.converged and list(result.quantities) == ["pressure_drop"]
+
+
+def test_a_wettest_point_just_inside_the_condenser_is_allowed_for():
+    """The value is that of finite elements of order 8. That point lies 0.4 mm in, within the first cell."""
+    case = {"problem": "heat-pipe", "fluid": "Methanol", "temperature": 355.2, "tilt": 90, "tolerance": 1e-2}
+    case |= {"inner_diameter": 0.03812, "wall_thickness": 0.00092, "wall_conductivity": 16.65}
+    case |= {"evaporator": 0.99855, "adiabatic": 0.07807, "condenser": 0.03812}
+    case |= {"wick": "custom", "wick_thickness": 0.00953, "porosity": 0.6, "wick_conductivity": 0.44}
+    case |= {"capillary_radius": 0.0001471, "permeability": 6.387658632e-11}
+    case |= {"wick_profile": [(0.334422, 0.002859), (0.445896, 0.013342)], "quantities": ["capillary_limit"]}
+    assert_holds(ductref.solve(case).quantities["capillary_limit"], 1589.86229, 1e-4)

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from ductref.problems.heat_pipe.device import Device
 from ductref.results.fields import Array
 from ductref.solvers.heat_pipe.vapour_models import Pressures, Vapour
-from ductref.solvers.heat_pipe.wick import Surface
+from ductref.solvers.heat_pipe.wick import SAMPLES, Surface, mobility_of
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,29 @@ def _balanced(
     best = pressures.best(power)
     difference, rise = meniscus(power, best), rises(power, best)
     wet = int(rise.argmax())
-    missed = sum(_between_samples(surface.x, difference, k) for k in (wet, int(difference[:wet].argmax())))
+    missed = sum(
+        _between_samples(surface.x, difference, k) + _beside_jump(device, surface, power, difference, k)
+        for k in (wet, int(difference[:wet].argmax()))
+    )
     return power, abs(rises(power, pressures.rough(power)).max() - rise[wet]) / slope, missed / slope
+
+
+def _beside_jump(device: Device, surface: Surface, power: float, values: Array, k: int) -> float:
+    """Twice what an extreme can add within the first cell of a zone, if the k-th sample lies there.
+
+    Where the flux through the surface jumps, the liquid's pressure goes as s ln s, which no spline follows.
+    """
+    shape, x = device.shape, surface.x
+    zones = {-1: shape.evaporator_end, 1: shape.length - shape.condenser_start}
+    firsts = np.searchsorted(x, shape.evaporator_end), np.searchsorted(x, shape.condenser_start, "right") - 1
+    joined, missed = shape.evaporator_end == shape.condenser_start, 0.0
+    for side, first in zip(zones, firsts, strict=True):
+        if abs(k - first) <= SAMPLES:
+            last, girth = first + side * SAMPLES, 2 * np.pi * (shape.radius - surface.thickness[first])
+            jump = power * (1 / zones[side] + joined / zones[-side]) / girth
+            size = jump / (np.pi * mobility_of(device)) * abs(x[last] - x[first])
+            missed = max(missed, 2 * size * np.exp(-1 - abs(values[last] - values[first]) / size))
+    return missed
 
 
 def _between_samples(x: Array, values: Array, k: int) -> float:

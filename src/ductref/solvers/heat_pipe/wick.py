@@ -13,7 +13,7 @@ from ductref.results.fields import Array
 from ductref.solvers.fv.node_volumes import Coefficient, NodeVolumes
 from ductref.solvers.linear import Constrained
 
-_SAMPLES = 32  # of the surface, in each cell
+SAMPLES = 32  # of the surface, in each cell
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,15 @@ def conduction(device: Device, mesh: PipeMesh) -> Heating:
     return Heating(rise, float(np.sum(load * rise)), round_off)
 
 
+def mobility_of(device: Device) -> float:
+    """The watts that the liquid carries through a square metre, for a gradient of a pascal a metre."""
+    fluid = device.fluid
+    return fluid.latent_heat * fluid.liquid_density * device.wick.permeability / fluid.liquid_viscosity
+
+
 def darcy_flow(device: Device, mesh: PipeMesh) -> Surface:
     """Liquid leaves the surface evenly along the evaporator, and enters evenly along the condenser."""
-    fluid, shape = device.fluid, device.shape
-    mobility = fluid.latent_heat * fluid.liquid_density * device.wick.permeability / fluid.liquid_viscosity
+    shape, mobility = device.shape, mobility_of(device)
     nodes = NodeVolumes(mesh, mesh.across)
     fixed = ~nodes.present
     fixed[0] = True
@@ -60,7 +65,7 @@ def darcy_flow(device: Device, mesh: PipeMesh) -> Surface:
     for stretch, (first, last) in zip(shape.stretches, pairwise(ends), strict=True):
         index = np.arange(first, last + 1)
         spline = CubicSpline(index, [nodes.x[index], pressure[index, mesh.tops[first]]], axis=1)
-        x, along = spline(np.linspace(first, last, _SAMPLES * (last - first) + 1))
+        x, along = spline(np.linspace(first, last, SAMPLES * (last - first) + 1))
         x = np.maximum.accumulate(np.clip(x, stretch.start, stretch.end))
         x[[0, -1]] = stretch.start, stretch.end
         pieces.append([x, stretch.first + stretch.slope * (x - stretch.start), along])
