@@ -18,6 +18,8 @@ from ductref.solvers.flow.primitives import primitives
 
 DEVELOPED = 0.99  # of the speed on the axis
 _LAST = 0.85  # of the length: what is still undeveloped past it bounds the cut's effect
+_UNRESOLVED = 2  # cells from the inlet's corner
+_CORNER_PRESSURE = 2.6  # over Re × distance: the most in Stokes' flow there
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,15 @@ class DevelopingFlow:
         gradient = unit**2 * core.axis_friction(self.flow.state)[-1] / self.flow.reynolds
         found["pressure"] += gradient * np.maximum(x / self.entrance.radius - core.x[-1], 0)[:, None]
         return found
+
+    def unseen(self, x: Array, depth: Array) -> dict[str, Array]:
+        """Bounds on the `fields` in the cells at the inlet's corner, where every mesh is wrong alike."""
+        mesh, radius = self.flow.core.mesh, self.entrance.radius
+        cells = self.flow.core.x[_UNRESOLVED] * radius, 1 - mesh.across[0, -1 - _UNRESOLVED]
+        inside = np.outer(x < cells[0], depth < cells[1])
+        distance = np.hypot(x[:, None], radius * depth)
+        stress = 1 + _CORNER_PRESSURE / self.entrance.reynolds / np.where(distance > 0, distance, np.inf)
+        return {"axial_velocity": 0.5 * inside, "radial_velocity": 0.2 * inside, "pressure": stress * inside}
 
     def readings(self, x: Array) -> tuple[dict[str, Array], dict[str, Array]]:
         """The quantities at stations, and bounds on what the iteration and the far cut do to them."""

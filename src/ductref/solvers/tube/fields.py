@@ -31,7 +31,10 @@ def fields(state: State) -> Fields:
         singular=_singular(equations),
     )
     sizes = {name: np.abs(values).max(axis=1).repeat(len(grid.y)) for name, values in flipped.items()}
-    return replace(found, errors={name: share * size for name, size in sizes.items()})
+    errors = {name: share * size for name, size in sizes.items()}
+    for name, bound in flow.unseen(x * case.peclet, grid.y).items() if flow else ():
+        errors[name] += bound[:, ::-1].ravel()
+    return replace(found, errors=errors)
 
 
 def _singular(equations: Equations) -> list[tuple[float, float, float, float]]:
