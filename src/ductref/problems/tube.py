@@ -37,7 +37,7 @@ class Tube(Case):
     """Entry of a tube or of plates: axial conduction, a solid wall, developing flow and P1 radiation."""
 
     engines: ClassVar[Mapping[str, Engine]] = {
-        "fv": Engine("ductref.solvers.tube.engine:solve", "finite volumes (FiPy)", revision=2),
+        "fv": Engine("ductref.solvers.tube.engine:solve", "finite volumes (FiPy)", revision=3),
         "bessel": Engine(
             "ductref.reference.tube.bessel:solve", "exact, for slug flow", options=("terms",), series=True
         ),

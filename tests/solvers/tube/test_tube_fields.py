@@ -105,3 +105,11 @@ def test_every_kind_of_case_is_drawn(cli, case_file, tmp_path, change, engine):
     case = case_file(TUBE | change | {"tolerance": 0.01})
     ran = cli("solve", case, "--engine", engine, "--out", tmp_path / "a.png")
     assert ran.status == 0 and (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_profile_holds_where_errors_of_third_order_cancel():
+    case = TUBE | {"heating": "flux", "peclet": 1.614, "upstream": "insulated", "tolerance": 1e-2}
+    found = ductref.solve(case | {"stations": [0.0003426, 0.01, -0.001652]}).profiles["bulk_temperature"]
+    series = ductref.solve(case | {"stations": found.position[-3:], "tolerance": 1e-7}, "gitt")
+    errors = np.subtract(found.value[-3:], series.quantities["bulk_temperature"].value)
+    assert np.all(np.abs(errors) < found.uncertainty[-3:])

@@ -27,6 +27,7 @@ MAX_CELLS = {False: 300_000, True: 130_000}  # without and with radiation: each 
 _MAX_DEVELOPING = 200_000
 _MAX_WITH_CHANGES = 550_000  # about 1.3 GB
 _PROFILE_POINTS = 60
+_NEAR_CHANGE = 10.0  # of what stays unseen: a few cells span the layer just past a change
 _OF_FLOW = ("centreline_velocity", "fRe_local")
 
 
@@ -113,8 +114,16 @@ def _profiles(state: State) -> dict[str, Samples]:
     near = np.any([np.abs(x - c) < gap for c, gap in equations.plan.gaps.items()], axis=0)
     # Beside a pole, or where the heating is hardly felt, Nu is a ratio of small differences.
     frail = (drive < 0.2 * spread) | (spread < 1e-2 * spread.max()) & (not equations.plan.plain)
+    hidden = stations.hidden_share(equations.grid.multiplier) * np.where(near, _NEAR_CHANGE, 1.0)
     return {
-        name: Samples("X", x, found[name], singular=near | frail & (name in stations.NUSSELTS), least=1e-3)
+        name: Samples(
+            "X",
+            x,
+            found[name],
+            singular=near | frail & (name in stations.NUSSELTS),
+            least=1e-3,
+            noise=hidden * np.nan_to_num(np.abs(found[name])),
+        )
         for name in names
     }
 

@@ -27,6 +27,11 @@ _CROSSING = "the wall's and the bulk temperatures cross there"
 _SINGULAR = "the wall's condition changes there"
 
 
+def hidden_share(multiplier: int) -> float:
+    """Errors of third order from the two axes can cancel on a few meshes, and so go unseen."""
+    return _THIRD_ORDER / multiplier**3
+
+
 def measure(state: State) -> tuple[Values, Values]:
     """One mesh's values and their noise."""
     equations = state.equations
@@ -36,8 +41,7 @@ def measure(state: State) -> tuple[Values, Values]:
     for name in ("bulk_temperature", "wall_temperature"):
         values[name] += equations.rise * np.maximum(stations - plan.reach, 0)
     error = 3 * (state.error + plan.cut + (equations.developing.error if equations.developing else 0.0))
-    # Errors of third order from the two axes can cancel on a few meshes, and so go unseen.
-    hidden = _THIRD_ORDER / equations.grid.multiplier**3
+    hidden = hidden_share(equations.grid.multiplier)
     size = np.abs(values.pop("size"))
     rounding = size * (_ROUND_OFF + 3 * state.error * (not plan.plain))
     spread = np.abs(values["spread"])
