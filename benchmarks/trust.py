@@ -21,13 +21,13 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
-from trust_cases._judging import judged
+from trust_cases._judging import WORST, judged
 from trust_cases._truths import on_trial
 
 import ductref
 
 FAMILIES = sorted(path.stem for path in Path(__file__).with_name("trust_cases").glob("[a-z]*.py"))
-WITHIN, WORST, UNJUDGED, MEDIAN = 0.999, 3, 0.03, 20  # the targets
+WITHIN, UNJUDGED, MEDIAN = 0.999, 0.03, 20  # the targets
 BALANCE = 1e-6
 
 

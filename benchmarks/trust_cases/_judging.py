@@ -1,7 +1,8 @@
 """A result's values, profiles and fields against its truths.
 
 An entry is judged by the first truth whose own uncertainty is under a fifth of the one on trial, or that it
-misses even so. Its ratio is its error over its uncertainty. Later truths are solved only if needed.
+misses by more than that truth could be wrong. Its ratio is its error over its uncertainty. Later truths are
+solved only if needed.
 """
 
 from collections.abc import Mapping
@@ -11,6 +12,7 @@ from types import GeneratorType
 import numpy as np
 
 POINTS = 12  # of each field
+WORST = 3  # times its uncertainty: the most by which anything may miss, a truth too
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def judged(result, truths, rng):
             if key not in ours or len(value) != len(ours[key][0]):
                 continue
             error, bar = np.abs(ours[key][0] - value), ours[key][1]
-            decided = np.isnan(ratios[key]) & ((accuracy <= bar / 5) | (error > bar + accuracy))
+            decided = np.isnan(ratios[key]) & ((accuracy <= bar / 5) | (error > bar + WORST * accuracy))
             # What the equations state outright has no error to measure a bar by.
             claimed[key] &= ~(np.isnan(ratios[key]) & (error <= bar) & (bar <= 1e-11 * np.abs(value).max()))
             ratios[key][decided], itself[key][decided] = (error / np.maximum(bar, 1e-300))[decided], same
