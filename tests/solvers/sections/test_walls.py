@@ -83,6 +83,28 @@ def test_what_the_case_sets_comes_back_exact(engine):
     assert min(found["wall_flux_outer"].uncertainty) > 1e-12
 
 
+@pytest.mark.parametrize("lean", [0, pytest.param(0.1, marks=pytest.mark.slow)])
+def test_a_peak_too_near_a_corner_to_be_seen_is_within_the_bar(lean):
+    case = {"shape": "polygon", "vertices": [[0, 0], [1, 0], [1, 1], [lean, 1]], "stations": [0.015, 0.026]}
+    case |= {"walls": {"side1": {"flux": 0.5}, "side4": {"temperature": 1}}, "inlet_temperature": 0}
+    case["quantities"] = ["peak_wall_temperature"]
+    truth = duct("fe", **case, tolerance=1e-7)
+    assert min(truth.quantities["peak_wall_temperature"].value) > 1 + 2e-6
+    assert_same(duct("fe", **case, tolerance=1e-2), truth)
+
+
+@pytest.mark.slow
+def test_round_off_is_counted_where_a_sliver_of_the_wall_is_heated(monkeypatch):
+    """A long rectangle heated at one end tends to a strip, in proportion to its aspect ratio."""
+    case = {"shape": "rectangle", "heated": ["right"], "stations": [1e-4], "quantities": ["nu_local"]}
+    stout = [duct("fe", **case, aspect_ratio=ratio, tolerance=1e-5) for ratio in (2e-3, 1e-3)]
+    (first,), (second,) = (result.quantities["nu_local"].value for result in stout)
+    monkeypatch.setattr("ductref.solvers.accuracy.refinement.MAX_CELLS", 80_000)
+    found = duct("fv", **case, aspect_ratio=1e-4, tolerance=1e-6)
+    assert not found.converged and found.quantities["nu_local"].uncertainty[0] < 0.2
+    assert_holds(found.quantities["nu_local"], second + 0.9 * (second - first), 5e-5)
+
+
 def test_a_thin_layer_in_a_triangle_stays_within_its_bar():
     case = {"shape": "isosceles-triangle", "angle": 100.6, "heated": ["right"], "stations": [1e-4]}
     case["quantities"] = ["nu_local"]

@@ -18,6 +18,9 @@ from ductref.solvers.sections.slow_modes import Cluster, Crowding, slow_cluster
 
 BULK_FLOOR = 1e-10  # a smaller θ_b is held to the tolerance times this
 _DEVELOPED = 1.05  # nu_local over nu_T at the entry length
+_SLOWEST = 1e-3  # rate: where only a sliver of the wall is heated, round-off tells
+_ROUND_OFF = 4e-16  # of the longest time of decay, in every other
+_LEAK = 4.0  # the error of θ_b, over the square of a solve's
 _ENTRY_SENSITIVITY = 30  # the entry length's relative change over that of nu_T, at most
 
 
@@ -74,6 +77,9 @@ class Graetz:
         # What this space has missed of the slowest rate tells once the decay has brought it out.
         missed = abs(modes.rates[0] / slowest - 1)
         relative = into.error + conduction.round_off + missed * np.minimum(1, missed * slowest * z)
+        if slowest < _SLOWEST:
+            lost = _LEAK * _leak(conduction, space.inlet) ** 2 / np.abs(_log_bulk(modes, z))
+            relative += _ROUND_OFF / (slowest * z) + lost
         for name, (value, _) in measure(modes).items():
             own = _ENTRY_SENSITIVITY * cluster.error + relative.min() if name == "entry_length" else relative
             into.value(name, value, errors[name] + own * value)
@@ -110,6 +116,12 @@ def changing(
         made = make()
         return lambda: made
     return make
+
+
+def _leak(conduction: Conduction, load: Array) -> float:
+    """The relative error of the uncorrected solves that build a space."""
+    rough = conduction.rough(load)
+    return float(np.abs(conduction.rough(load - conduction.product(rough))).max() / np.abs(rough).max())
 
 
 def _temperature(modes: Modes, z: Array) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import exprel
 
 from ductref.problems.duct import Duct
-from ductref.problems.walls import Points, Wall, values_at
+from ductref.problems.walls import Points, values_at
 from ductref.results.fields import Array, Indices
 from ductref.solvers.accuracy.uncertainty import Estimate, propagate
 from ductref.solvers.sections.conduction import Conduction, Held
@@ -20,7 +20,7 @@ from ductref.solvers.sections.graetz import changing
 from ductref.solvers.sections.krylov import MOST_VECTORS, Modes, Space, settle, spread
 from ductref.solvers.sections.readings import Readings, accuracies
 from ductref.solvers.sections.section import Operator, Section
-from ductref.solvers.sections.walls import load_on
+from ductref.solvers.sections.wall_parts import Part, hidden_peak, peaks_of, wall_parts
 
 FLOOR = 0.01  # times the tolerance and the case's scale of temperature
 NUSSELT_FLOOR = 0.1  # times the tolerance
@@ -28,16 +28,6 @@ _LOST = 1e-10  # of that scale
 _POLE = "the wall and bulk temperatures cannot be told apart there"
 _SLOWEST = 0.01  # with a slower mode, steady fields are huge or do not exist, so the equation is shifted
 _STATIONS_AT_ONCE = 50
-
-
-@dataclass(frozen=True)
-class _Part:
-    """The walls of one entry of `walls`."""
-
-    condition: Wall
-    walls: tuple[str, ...]
-    load: Array  # ∫φ along them, in Dh
-    length: float
 
 
 @dataclass(frozen=True)
@@ -88,7 +78,7 @@ def read_entry(
 ) -> None:
     """`source` is a load over Dh², and `capacity` the mass matrix of U over the same."""
     z, scale = np.array(case.stations), temperature_scale(case)
-    parts = _parts(case, section, diameter)
+    parts = wall_parts(case, section, diameter)
     space = Space(_conduction(case, section, capacity, diameter, parts), MOST_VECTORS + 40 * len(parts))
     conduction, one = space.conduction, section.one
     drives = _drives(case, conduction, parts, source)
@@ -153,13 +143,17 @@ def read_entry(
     temperature = partial(drives.temperature, one)
     into.field("temperature", changing(temperature, modes, earlier, z))
     if case.wants("peak_wall_temperature"):
-        runs = np.array_split(z, 1 + len(z) // _STATIONS_AT_ONCE)
-        peaks = np.hstack([_peaks(case, section, parts, temperature(modes, run), run) for run in runs])
-        before = _peaks(case, section, parts, temperature(earlier, z[[z.argmin()]]), z[[z.argmin()]])
+        rows, hidden = [], []
+        for run in np.array_split(z, 1 + len(z) // _STATIONS_AT_ONCE):
+            fields = temperature(modes, run)
+            rows.append(peaks_of(case, section, parts, fields, run))
+            hidden.append(hidden_peak(case, section, parts, fields, run))
+        peaks, first = np.hstack(rows), z[[z.argmin()]]
+        before = peaks_of(case, section, parts, temperature(earlier, first), first)
         left = 2 * np.abs(peaks[:, [z.argmin()]] - before).max() + 10 * error * (np.abs(peaks) + sizes)
         left += np.max([solved[f"wall_temperature_{name}"] for name in parts], axis=0)
         left[[k for k, name in enumerate(parts) if name in held and parts[name].condition.pins]] = 0.0
-        into.value("peaks", peaks, left)
+        into.value("peaks", peaks, left + np.maximum(np.hstack(hidden) - peaks.max(axis=0), 0.0))
 
 
 def temperature_scale(case: Duct) -> float:
@@ -174,17 +168,8 @@ def temperature_scale(case: Duct) -> float:
     return float(max(np.ptp(values[True]), *map(abs, values[False]))) or 1.0
 
 
-def _parts(case: Duct, section: Section, diameter: float) -> dict[str, _Part]:
-    parts = {}
-    for name, condition in (case.walls or {}).items():
-        if walls := tuple(wall for wall in section.walls if case.entry_of(wall) == name):
-            load = load_on(section, walls) / diameter
-            parts[name] = _Part(condition, walls, load, float(load @ section.one))
-    return parts
-
-
 def _conduction(
-    case: Duct, section: Section, capacity: Operator, diameter: float, parts: Mapping[str, _Part]
+    case: Duct, section: Section, capacity: Operator, diameter: float, parts: Mapping[str, Part]
 ) -> Conduction:
     held = [
         Held(part.walls, (part.condition.film + case.jump) * diameter, part.condition.kind == "mean_flux")
@@ -198,7 +183,7 @@ def _conduction(
     return conduction if inlet @ conduction.rough(inlet) < total / _SLOWEST else conduction.shifted(1.0)
 
 
-def _drives(case: Duct, conduction: Conduction, parts: Mapping[str, _Part], source: Array) -> _Drives:
+def _drives(case: Duct, conduction: Conduction, parts: Mapping[str, Part], source: Array) -> _Drives:
     """Walls with one course share a drive. From the level of a set temperature, a full decay is exact."""
     set_courses = [part.condition.course for part in parts.values() if part.condition.kind == "temperature"]
     level = float(values_at(set_courses[0], np.inf)) if set_courses else case.inlet_temperature
@@ -217,23 +202,6 @@ def _drives(case: Duct, conduction: Conduction, parts: Mapping[str, _Part], sour
     carried /= conduction.section.one @ (conduction.capacity @ conduction.section.one)
     fields = np.array(list(steady.values()))
     return _Drives(level, case.inlet_temperature - level, knots, courses, fields, carried, conduction.shift)
-
-
-def _peaks(case: Duct, section: Section, parts: Mapping[str, _Part], fields: Array, z: Array) -> Array:
-    """A row for each entry and for the insulated walls. Their largest is not smooth in the mesh size."""
-    rows = []
-    for part in parts.values():
-        condition, given = part.condition, values_at(part.condition.course, z)
-        if condition.kind == "mean_flux":
-            rows.append(fields @ part.load / part.length + case.jump * given)
-        elif condition.pins:
-            rows.append(given)
-        else:
-            beside = section.peak(fields, part.walls)
-            flux = given if condition.kind == "flux" else (given - beside) / (condition.film + case.jump)
-            rows.append(beside + case.jump * flux)
-    insulated = [wall for wall in section.walls if case.entry_of(wall) is None]
-    return np.array([*rows, section.peak(fields, insulated)] if insulated else rows)
 
 
 def entry_quantities(case: Duct, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
