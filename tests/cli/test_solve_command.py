@@ -9,6 +9,7 @@ import xarray
 import xugrid
 
 from ductref.meshes import gmsh_session
+from ductref.meshes.orthogonal import blocks
 from ductref.problems.registry import PROBLEMS
 from ductref.solvers.accuracy import refinement
 
@@ -98,6 +99,7 @@ def test_missing_system_libraries_are_named(cli, case_file, monkeypatch):
         return real(name, *arguments)
 
     gmsh_session._imported.cache_clear()
+    blocks._transfinite.cache_clear()
     monkeypatch.setattr(builtins, "__import__", without_glu)
     assert cli("solve", case_file(FIN)).refused("apt-get install libglu1-mesa")
 
