@@ -61,12 +61,14 @@ def hidden_peak(case: Duct, section: Section, parts: Mapping[str, Part], fields:
     pinned = [wall for part in parts.values() if part.condition.pins for wall in part.walls]
     if case.jump or not pinned:
         return highest
+    on_pinned = unknowns_on(section, pinned)
     for part in (part for part in parts.values() if not part.condition.pins):
         given = values_at(part.condition.course, z)
         for wall in part.walls:
-            for corner in np.flatnonzero(section.wall_unknowns(wall) & unknowns_on(section, pinned)):
+            mass = section.wall_mass(wall)
+            for corner in np.flatnonzero(section.wall_unknowns(wall) & on_pinned):
                 here = np.arange(len(section.one)) == corner
-                beside = (section.wall_mass(wall) @ here.astype(float)) * section.one * ~here
+                beside = (mass @ here.astype(float)) * section.one * ~here
                 start, end = fields[:, corner], fields[:, beside.argmax()]
                 flux = given if part.condition.kind == "flux" else (given - start) / part.condition.film
                 rise = np.maximum(4 / np.pi * part.load[corner] * flux, 1e-300)
