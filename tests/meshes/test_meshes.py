@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from ductref.meshes.duct_outlines import ring
 from ductref.meshes.orthogonal.blocks import Blocks, Side, _transfinite
 from ductref.meshes.orthogonal.grading import Axis, Focus
-from ductref.meshes.triangles.corners import find_corners, split_corners
+from ductref.meshes.triangles.corners import find_corners
 from ductref.meshes.triangles.lattice_family import LatticeFamily
 from ductref.meshes.triangles.outlines import Outline, triangulate
+from ductref.meshes.triangles.rings import split_corners
 from ductref.meshes.triangles.triangulation import doubled_areas
 from ductref.solvers.fv.dual_section import DualSection
 from ductref.solvers.fv.fipy_terms import assemble, fipy, variable

@@ -12,9 +12,10 @@ from ductref.meshes import duct_demands as demands
 from ductref.meshes.drawings import Drawing, block_drawing
 from ductref.meshes.duct_blocks import duct_blocks
 from ductref.meshes.duct_outlines import built_in_outline, mesh_outline, polygon_outline, with_solid
-from ductref.meshes.triangles.corners import Corners, find_corners, split_corners
+from ductref.meshes.triangles.corners import Corners, find_corners
 from ductref.meshes.triangles.lattice_family import LatticeFamily
 from ductref.meshes.triangles.outlines import Outline, triangulate
+from ductref.meshes.triangles.rings import split_corners
 from ductref.meshes.triangles.triangulation import Triangulation, from_blocks
 from ductref.meshes.triangles.wall_layers import THIN, rings_to, with_wall_layers
 from ductref.problems.duct import Duct

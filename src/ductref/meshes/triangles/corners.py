@@ -1,7 +1,7 @@
-"""Where a triangulation's solutions are singular, and refinement toward those points."""
+"""Where a triangulation's solutions are singular."""
 
 from collections.abc import Collection, Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -94,47 +94,3 @@ def _angles(mesh: Triangulation) -> tuple[Array, Array]:
             angle[a] -= np.angle((4 * x[1] - x[2] - 3 * x[0]) / (z[b] - z[a]))
             angle[b] += np.angle((3 * x[5] - 4 * x[4] + x[3]) / (z[b] - z[a]))
     return angle.astype(float), longest
-
-
-def split_corners(mesh: Triangulation, layers: Indices, ratio: float) -> Triangulation:
-    """Cut `layers[node]` rings of triangles around each node, each `ratio` times the one before."""
-    layers = layers.copy()
-    while (layers > 0).any():
-        marked = np.zeros(len(mesh.points), dtype=bool)
-        marked[: len(layers)] = layers > 0
-        # A triangle is cut at one corner at a time; after that its corners are neighbours no more.
-        for triangle in mesh.triangles[marked[mesh.triangles].sum(axis=1) > 1]:
-            marked[triangle[marked[triangle]][1:]] = False
-        mesh = cut_around(mesh, marked, ratio)
-        layers -= marked[: len(layers)]
-    return mesh
-
-
-def cut_around(mesh: Triangulation, marked: np.ndarray, ratio: float) -> Triangulation:
-    """Cut each edge from a `marked` node to an unmarked one, at `ratio` of its length."""
-    count = len(mesh.points)
-    flags = marked[mesh.triangles]
-    touched = flags.any(axis=1) & ~flags.all(axis=1)
-    odd_one = (flags == (flags.sum(axis=1) == 1)[:, None])[touched].argmax(axis=1)
-    a, b, c = np.take_along_axis(mesh.triangles[touched], (odd_one[:, None] + np.arange(3)) % 3, axis=1).T
-    keys = np.where(marked[a], [a * count + b, a * count + c], [b * count + a, c * count + a])
-    spokes, new = np.unique(keys.ravel(), return_inverse=True)
-    ab, ac = (new + count).reshape(2, -1)
-    centre, rim = mesh.points[spokes // count], mesh.points[spokes % count]
-    points = np.vstack([mesh.points, centre + ratio * (rim - centre)])
-
-    boundary = dict(mesh.boundary)
-    number = {key: count + k for k, key in enumerate(spokes.tolist())}
-    for (start, end), edge in mesh.boundary.items():
-        for key, fraction in ((start * count + end, ratio), (end * count + start, 1 - ratio)):
-            if (node := number.get(key)) is not None:
-                del boundary[start, end]
-                boundary[start, node], boundary[node, end] = edge.cut(fraction)
-                if edge.curve is not None:
-                    points[node] = edge.at(np.array([fraction]))[0]
-
-    # The shorter diagonal of each trapezium gives the better angles.
-    from_ab = np.hypot(*(points[ab] - points[c]).T) <= np.hypot(*(points[ac] - points[b]).T)
-    outer = np.where(from_ab, [[ab, b, c], [ab, c, ac]], [[ac, b, c], [ab, b, ac]])
-    triangles = np.vstack([mesh.triangles[~touched], np.column_stack([a, ab, ac]), outer[0].T, outer[1].T])
-    return replace(mesh, points=points, triangles=triangles, boundary=boundary)

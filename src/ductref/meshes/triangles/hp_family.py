@@ -1,48 +1,68 @@
 """Meshes for rising polynomial orders: each graded deeper toward the corners than the one before."""
 
+import math
+
 import numpy as np
 from scipy.special import gamma
 
-from ductref.meshes.triangles.corners import Corners, split_corners
+from ductref.meshes.triangles.corners import Corners
+from ductref.meshes.triangles.rings import with_rings
 from ductref.meshes.triangles.triangulation import Triangulation
 from ductref.results.fields import Array
 
-RING_RATIO = 0.25  # of successive rings; an order more then gains about a digit in each
-_POINTWISE_RATIO = 0.4  # with which the slopes at points, too, gain nearly a digit
+_EVEN = 0.25  # the ratio of successive rings; an order more then gains about a digit in each
+_CLOSEST = 0.4  # the ratio with which the slopes at points, too, gain nearly a digit
+# A ring nearer the corner holds less energy, and so may span more. The fewest rings for an error have ratios
+# of this times k·exponent/order, counted from the corner. That saves a third of a strong corner's rings.
+_WIDENING = 0.61
+_STRONG = 0.8  # the exponent. A weaker corner has so few rings that its error would then fall by jerks
 _SMALLEST = 1e-11  # cell, over the duct's width: coordinates have 16 digits
 
 
 class HpFamily:
     """Raising the order alone levels off at a corner, and two orders would then agree on a wrong value."""
 
-    def __init__(
-        self,
-        base: Triangulation,
-        corners: Corners,
-        ratio: float = RING_RATIO,
-        field_tolerance: float | None = None,
-    ) -> None:
-        self._mesh, self._corners, self._field_tolerance = base, corners, field_tolerance
-        self._ratio = _POINTWISE_RATIO if field_tolerance else ratio
-        self._layers = np.zeros(len(base.points), dtype=np.int64)
+    def __init__(self, base: Triangulation, corners: Corners, field_tolerance: float | None = None) -> None:
+        self._base, self._corners, self._field_tolerance = base, corners, field_tolerance
+        self._even = -np.log(_CLOSEST if field_tolerance else _EVEN)
+        # Depths are logarithms of how far a node's cells shrink.
+        self._wanted, self._deepest = np.zeros((2, len(base.points)))
+        self._deepest[corners.nodes] = np.maximum(np.log(corners.reach / _SMALLEST), 0)
+        self._exponent = np.full(len(base.points), np.inf)
+        strong = (corners.exponent < _STRONG) & (corners.strength > 0.05) & (not field_tolerance)
+        np.minimum.at(self._exponent, corners.nodes[strong], corners.exponent[strong])
+        # A wide ring has a sliver, which a curved wall could fold.
+        self._exponent[[n for nodes, edge in base.boundary.items() if edge.curve for n in nodes]] = np.inf
 
     def mesh(self, order: int) -> tuple[Triangulation, float]:
         """The mesh, and the relative error left at corners that cannot be graded deep enough."""
-        corners, ratio = self._corners, self._ratio
-        error = self._ungraded_error(order)
-        gain = ratio ** (2 * corners.exponent)
+        corners, error = self._corners, self._ungraded_error(order)
         allowed = 10.0 ** -(order + 1) / np.sqrt(max(len(corners.nodes), 1))
         if self._field_tolerance:
             # At a point, the error is the root of an integral's. Only singular corners are excused.
             at_points = max(self._field_tolerance / 10, 10.0 ** (2 - order)) ** 2
             allowed = np.where(corners.exponent < 1, allowed, min(allowed, at_points))
-        with np.errstate(divide="ignore"):
-            wanted = np.log(np.minimum(allowed / error, 1)) / (2 * corners.exponent * np.log(ratio))
-        deepest = np.log(_SMALLEST / corners.reach) // np.log(ratio)
-        layers = self._layers.copy()
-        np.maximum.at(layers, corners.nodes, np.minimum(np.ceil(wanted), deepest).astype(np.int64))
-        self._mesh, self._layers = split_corners(self._mesh, layers - self._layers, ratio), layers
-        return self._mesh, float((error * gain ** layers[corners.nodes])[wanted > deepest].sum())
+        wanted = np.log(np.maximum(error / allowed, 1)) / (2 * corners.exponent)
+        np.maximum.at(self._wanted, corners.nodes, wanted)
+        spans = {node: self._spans(node, order) for node in np.flatnonzero(self._wanted).tolist()}
+        radii = np.zeros((len(self._wanted), max(map(len, spans.values()), default=0)))
+        for node, own in spans.items():
+            radii[node, : len(own)] = np.exp(-np.cumsum(own))
+        left = error * np.where(radii, radii, 1).min(axis=1, initial=1)[corners.nodes] ** (
+            2 * corners.exponent
+        )
+        return with_rings(self._base, radii), float(left[wanted > self._deepest[corners.nodes]].sum())
+
+    def _spans(self, node: int, order: int) -> list[float]:
+        """The depth that each ring adds, from the outermost."""
+        wanted, deepest, exponent = (float(x[node]) for x in (self._wanted, self._deepest, self._exponent))
+        if math.isinf(exponent):
+            return [self._even] * min(math.ceil(wanted / self._even), int(deepest / self._even))
+        spans: list[float] = []
+        while sum(spans) < wanted:
+            spans.append(-math.log(min(_WIDENING * (len(spans) + 1) * exponent / order, _CLOSEST)))
+        scale = min(wanted, deepest) / sum(spans)
+        return [scale * span for span in reversed(spans)]
 
     def _ungraded_error(self, order: int) -> Array:
         """Integrals err as (size/order²)^(2 exponent) in a corner's cells, times about Γ(2 exponent)²."""

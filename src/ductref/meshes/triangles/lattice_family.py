@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ductref.meshes.triangles.corners import Corners, split_corners
+from ductref.meshes.triangles.corners import Corners
 from ductref.meshes.triangles.lattices import Lattice, graded_points, subdivide
+from ductref.meshes.triangles.rings import split_corners
 from ductref.meshes.triangles.triangulation import Triangulation
 from ductref.results.fields import Array
 

@@ -32,11 +32,13 @@ class Edge:
     def renamed(self, name: Callable[[str], str | None]) -> "Edge":
         return self if self.wall is None else replace(self, wall=name(self.wall))
 
-    def cut(self, fraction: float) -> "tuple[Edge, Edge]":
+    def cut(self, *fractions: float) -> "list[Edge]":
+        """The pieces between rising `fractions`."""
         if self.curve is None:
-            return self, self
-        middle = self.span[0] + fraction * (self.span[1] - self.span[0])
-        return replace(self, span=(self.span[0], middle)), replace(self, span=(middle, self.span[1]))
+            return [self] * (len(fractions) + 1)
+        start, end = self.span
+        marks = start, *(start + fraction * (end - start) for fraction in fractions), end
+        return [replace(self, span=span) for span in itertools.pairwise(marks)]
 
 
 class Bounded:
@@ -44,11 +46,11 @@ class Bounded:
 
     boundary: Mapping[tuple[int, int], Edge]
 
-    @property
+    @cached_property
     def walls(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(edge.wall for edge in self.boundary.values() if edge.wall is not None))
 
-    @property
+    @cached_property
     def wetted(self) -> tuple[str, ...]:
         dry = {edge.wall for edge in self.boundary.values() if edge.dry}
         return tuple(wall for wall in self.walls if wall not in dry)

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ductref.meshes.triangles.bisection import bisected
-from ductref.meshes.triangles.corners import Corners, cut_around, split_corners
+from ductref.meshes.triangles.corners import Corners
+from ductref.meshes.triangles.rings import cut_around, split_corners
 from ductref.meshes.triangles.triangulation import Triangulation, doubled_areas, sides
 from ductref.results.fields import Array, Indices
 

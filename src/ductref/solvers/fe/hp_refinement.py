@@ -8,7 +8,7 @@ import numpy as np
 
 from ductref.errors import SolverError
 from ductref.meshes.triangles.corners import Corners
-from ductref.meshes.triangles.hp_family import RING_RATIO, HpFamily
+from ductref.meshes.triangles.hp_family import HpFamily
 from ductref.meshes.triangles.lattices import halved
 from ductref.meshes.triangles.triangulation import Triangulation
 from ductref.problems.case import Goal
@@ -33,17 +33,16 @@ def refine_hp(
     solve_level: Callable[[ElementSection], Level],
     goal: Goal,
     derive: Derive,
-    ratio: float = RING_RATIO,
 ) -> Solution:
-    """A level's `cells` are its unknowns. `ratio` is that of the rings around corners."""
+    """A level's `cells` are its unknowns."""
     first = _first_order(base, goal.tolerance)
-    family, halve = HpFamily(base, corners, ratio), False
+    family, halve = HpFamily(base, corners), False
     if goal.field_tolerance and goal.field_tolerance < _POINTWISE:
         # Values at points gain half as fast as integrals. On cells of half the size they gain as fast.
         last = min(round(-np.log10(goal.field_tolerance)) + 4, HIGHEST_ORDER)
-        entries = _entries(HpFamily(base, corners, ratio, goal.field_tolerance).mesh(last)[0], last)
+        entries = _entries(HpFamily(base, corners, goal.field_tolerance).mesh(last)[0], last)
         if entries < MAX_ENTRIES:
-            family, halve = HpFamily(base, corners, ratio, goal.field_tolerance), 4 * entries < MAX_ENTRIES
+            family, halve = HpFamily(base, corners, goal.field_tolerance), 4 * entries < MAX_ENTRIES
         first = max(first, _first_order(base, goal.field_tolerance))
 
     def level(order: int) -> Level:

@@ -9,11 +9,9 @@ from ductref.results.result import Solution
 from ductref.solvers.fe.hp_refinement import refine_hp
 from ductref.solvers.sections.finned_annulus import FinPhysics
 
-_RING_RATIO = 0.3  # with one singular corner, closer rings cost few triangles and often save an order
-
 
 def solve(case: FinnedAnnulus) -> Solution:
     physics = FinPhysics(case)
     base = half_sector_triangles(physics.meshed)
     corners = find_corners(base, ["inner", "fin"] if math.isinf(case.fin_conductance) else ["inner"])
-    return refine_hp(base, corners, physics.level, case.goal, physics.quantities, _RING_RATIO)
+    return refine_hp(base, corners, physics.level, case.goal, physics.quantities)

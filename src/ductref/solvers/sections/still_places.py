@@ -12,7 +12,7 @@ from ductref.errors import SolverError
 from ductref.meshes import duct_demands as demands
 from ductref.meshes.duct import duct_corners
 from ductref.meshes.triangles.bisection import bisected, refined
-from ductref.meshes.triangles.corners import cut_around, split_corners
+from ductref.meshes.triangles.rings import cut_around, split_corners
 from ductref.meshes.triangles.triangulation import Triangulation, doubled_areas, sides
 from ductref.problems.duct import Duct
 from ductref.results.fields import Array, Indices

@@ -1,0 +1,73 @@
+"""Rings and layers of triangles, cut around chosen nodes."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ductref.meshes.triangles.triangulation import Triangulation
+from ductref.results.fields import Array, Indices
+
+
+def split_corners(mesh: Triangulation, layers: Indices, ratio: float) -> Triangulation:
+    """Cut `layers[node]` rings of triangles around each node, each `ratio` times the one before."""
+    rings = np.arange(1, layers.max(initial=0) + 1)
+    return with_rings(mesh, ratio**rings * (rings <= layers[:, None]))
+
+
+def with_rings(mesh: Triangulation, radii: Array) -> Triangulation:
+    """A node's row of `radii` has its rings, as falling shares of its edges, and then zeros."""
+    left = np.array(radii.any(axis=1))
+    while left.any():
+        marked = np.zeros(len(mesh.points), dtype=bool)
+        marked[: len(left)] = left
+        # A triangle is cut at one corner at a time; after that its corners are neighbours no more.
+        for triangle in mesh.triangles[marked[mesh.triangles].sum(axis=1) > 1]:
+            marked[triangle[marked[triangle]][1:]] = False
+        mesh = _cut(mesh, marked, radii)
+        left &= ~marked[: len(left)]
+    return mesh
+
+
+def cut_around(mesh: Triangulation, marked: np.ndarray, ratio: float) -> Triangulation:
+    """Cut each edge from a `marked` node to an unmarked one, at `ratio` of its length."""
+    return _cut(mesh, marked, np.full((len(marked), 1), ratio))
+
+
+def _cut(mesh: Triangulation, marked: np.ndarray, radii: Array) -> Triangulation:
+    """Each spoke, from a marked centre to an unmarked rim. Centres that share a triangle have one radius."""
+    count = len(mesh.points)
+    flags = marked[mesh.triangles]
+    touched = flags.any(axis=1) & ~flags.all(axis=1)
+    odd_one = (flags == (flags.sum(axis=1) == 1)[:, None])[touched].argmax(axis=1)
+    a, b, c = np.take_along_axis(mesh.triangles[touched], (odd_one[:, None] + np.arange(3)) % 3, axis=1).T
+    keys = np.where(marked[a], [a * count + b, a * count + c], [b * count + a, c * count + a])
+    spokes, to_spoke = np.unique(keys.ravel(), return_inverse=True)
+    centre, rim = np.divmod(spokes, count)
+    shares = radii[centre]
+    cut = shares > 0
+    number = count + np.cumsum(cut).reshape(cut.shape) - 1
+    start = mesh.points[centre, None]
+    points = np.vstack([mesh.points, (start + shares[..., None] * (mesh.points[rim, None] - start))[cut]])
+
+    boundary = dict(mesh.boundary)
+    for k, (inner, outer) in enumerate(zip(centre.tolist(), rim.tolist(), strict=True)):
+        for first, last, turn in ((inner, outer, -1), (outer, inner, 1)):
+            if (edge := boundary.pop((first, last), None)) is not None:
+                nodes, along = number[k, cut[k]][::turn], shares[k, cut[k]][::turn]
+                along = along if first == inner else 1 - along
+                chain = [first, *nodes.tolist(), last]
+                boundary.update(zip(pairwise(chain), edge.cut(*along.tolist()), strict=True))
+                if edge.curve is not None:
+                    points[nodes] = edge.at(along)
+
+    # The nodes from b, and from c, toward a: each step is a trapezium, and a triangle is left at a.
+    toward, rings = number[to_spoke].reshape(2, len(a), cut.shape[1]), cut[to_spoke[: len(a)]]
+    tips = np.column_stack([a, *toward[:, :, -1]])
+    ab, ac = toward[:, rings]
+    b, c = np.concatenate([np.array([b, c])[..., None], toward[..., :-1]], axis=2)[:, rings]
+    # The shorter diagonal of each trapezium gives the better angles.
+    from_ab = np.hypot(*(points[ab] - points[c]).T) <= np.hypot(*(points[ac] - points[b]).T)
+    outer = np.where(from_ab, [[ab, b, c], [ab, c, ac]], [[ac, b, c], [ab, b, ac]])
+    triangles = np.vstack([mesh.triangles[~touched], tips, outer[0].T, outer[1].T])
+    return replace(mesh, points=points, triangles=triangles, boundary=boundary)
