@@ -15,15 +15,22 @@ from ductref.results.fields import Array, Indices
 
 Solve = Callable[[Array], Array]
 LARGE = 150_000  # unknowns, from which factors decide the peak of memory
-_WIDEST_BAND = 128  # beyond it, sparse factors are quicker
-_MOST_BANDED = 20_000  # unknowns
+WIDEST_BAND = 150  # beyond it, sparse factors are quicker
+MOST_BANDED = 20_000  # unknowns
 
 
-def factorise(matrix: sparse.sparray, *, definite: bool, reorder: bool = True) -> Solve:
+def factorise(matrix: sparse.sparray, *, definite: bool) -> Solve:
     """A symmetric positive `definite` matrix needs no pivoting, which keeps a fill-reducing order."""
     columns = sparse.csc_array(matrix)
     _make_room(columns.shape[0])
-    return _factors(columns, definite, reorder).solve
+    return _factors(columns, definite, True).solve
+
+
+def factorise_among(matrix: sparse.sparray, unknowns: Indices, *, reorder: bool) -> Solve:
+    """Without pivoting, and with all but the `unknowns` at zero. Unless it is to `reorder`, in their turn."""
+    columns = sparse.csr_array(matrix)[unknowns][:, unknowns].tocsc()
+    _make_room(len(unknowns))
+    return _among(unknowns, _factors(columns, True, reorder).solve)
 
 
 def least_degree(graph: sparse.sparray) -> Indices:
@@ -41,27 +48,34 @@ def _factors(matrix: sparse.csc_array, definite: bool, reorder: bool) -> SuperLU
         raise SolverError(f"a linear system could not be factorised: {error}") from None
 
 
-def _banded(matrix: sparse.csr_array, fixed: np.ndarray) -> tuple[Indices, Solve] | None:
-    """An order of a symmetric matrix's free unknowns, and their solve in that order.
+def banded(matrix: sparse.csr_array, unknowns: Indices) -> Solve | None:
+    """As `factorise_among`, if the matrix is symmetric and positive, and its band in that turn is narrow.
 
-    LAPACK's Cholesky is several times quicker than SuperLU, if the band is narrow and the matrix positive.
+    LAPACK's Cholesky is then several times quicker than sparse factors.
     """
-    if len(fixed) > _MOST_BANDED or fixed.all():
-        return None
-    order = reverse_cuthill_mckee(matrix, symmetric_mode=True).astype(np.intp)
-    order, place = order[~fixed[order]], np.full(len(fixed), -1)
-    place[order] = np.arange(len(order))
+    place = np.full(matrix.shape[0], -1)
+    place[unknowns] = np.arange(len(unknowns))
     column = place[matrix.indices]
     below = np.repeat(place, np.diff(matrix.indptr)) - column
-    lower = np.flatnonzero((below >= 0) & (column >= 0))
-    if (width := below[lower].max(initial=0)) > _WIDEST_BAND:
+    lower = np.flatnonzero((below | column) >= 0)
+    column, below = column[lower], below[lower]
+    if not len(lower) or (width := below.max() + 1) > WIDEST_BAND:
         return None
-    band = np.zeros((len(order), width + 1))
-    band[column[lower], below[lower]] = matrix.data[lower]
-    factor, failed = dpbtrf(band.T, lower=True, overwrite_ab=True)
+    band = np.zeros(len(unknowns) * width)
+    band[column * width + below] = matrix.data[lower]
+    factor, failed = dpbtrf(band.reshape(-1, width).T, lower=True, overwrite_ab=True)
     if failed or not np.isfinite(factor[0]).all():
         return None
-    return order, lambda load: dpbtrs(factor, load, lower=True)[0]
+    return _among(unknowns, lambda load: dpbtrs(factor, load, lower=True, overwrite_b=True)[0])
+
+
+def _among(unknowns: Indices, solve: Solve) -> Solve:
+    def padded(load: Array) -> Array:
+        solution = np.zeros(load.shape)
+        solution[unknowns] = solve(load[unknowns])
+        return solution
+
+    return padded
 
 
 def _make_room(unknowns: int) -> None:
@@ -114,17 +128,12 @@ class Constrained(System):
         product: Solve | None = None,
         order: Indices | None = None,
     ) -> None:
-        rows = sparse.csr_array(matrix)
-        if banded := _banded(rows, fixed):
-            free, solve = banded
-        else:
+        rows, rough = sparse.csr_array(matrix), None
+        if len(fixed) <= MOST_BANDED:
+            narrow = reverse_cuthill_mckee(rows, symmetric_mode=True).astype(np.intp)
+            rough = banded(rows, narrow[~fixed[narrow]])
+        if rough is None:
             free = np.flatnonzero(~fixed) if order is None else order[~fixed[order]]
-            solve = factorise(rows[free][:, free].tocsc(), definite=True, reorder=order is None)
+            rough = factorise_among(rows, free, reorder=order is None)
             _make_room(len(free))
-
-        def rough(load: Array) -> Array:
-            solution = np.zeros(load.shape)
-            solution[free] = solve(load[free])
-            return solution
-
         super().__init__(rough, product or matrix.__matmul__)

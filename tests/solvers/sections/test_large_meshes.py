@@ -32,7 +32,7 @@ def test_sparse_factors_in_either_order_agree_with_banded_ones(monkeypatch, leas
         "tolerance": 1e-2,
     }
     banded = ductref.solve(case, "fv")
-    monkeypatch.setattr(linear, "_MOST_BANDED", 0)
+    monkeypatch.setattr(linear, "MOST_BANDED", 0)
     monkeypatch.setattr(dual_section, "_LEAST_DISSECTED", least_dissected)
     for name, quantity in ductref.solve(case, "fv").quantities.items():
         assert quantity.value == pytest.approx(banded.quantities[name].value, rel=1e-8)

@@ -135,6 +135,8 @@ def _transfinite(
 
 def _cut(elements: Indices, rows: int, parts: int) -> Indices:
     """Each quadrilateral, or each edge of a straight wall, of a grid with so many `rows` of nodes."""
+    if parts == 1:
+        return elements.copy()
     i, j = np.divmod(elements, rows)
     strides = (rows - 1) * parts + 1, 1
     first, shifts = np.zeros_like(elements), np.zeros(1, dtype=np.int64)

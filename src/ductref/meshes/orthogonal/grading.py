@@ -83,8 +83,13 @@ class Axis:
             below = self._cells_to(low + step * parts) < wanted
             low = low + step * below.sum(axis=0)
             high = low + step
-        high[ends] = breaks
-        return high
+            if step.max() < 1e-7 * np.diff(high).min():
+                break
+        # Over so short a way the map is straight, to the last digit.
+        short, over = self._cells_to(np.array([low, high])) - wanted
+        nodes = low + (high - low) * np.clip(-short / np.maximum(over - short, 1e-300), 0, 1)
+        nodes[ends] = breaks
+        return nodes
 
     def index(self, x: Array, multiplier: int) -> Array:
         """The inverse of `nodes`, continuous. Singular solutions are smooth in this coordinate."""

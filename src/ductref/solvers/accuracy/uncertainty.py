@@ -122,6 +122,8 @@ def propagate(function: Callable[..., ArrayLike], *inputs: Estimate) -> Estimate
 
 def quotient(numerator: float, denominator: Estimate, reason: str) -> Estimate:
     """Unresolved, for `reason`, while the denominator cannot be told from zero."""
-    ratio = propagate(lambda d: numerator / d, denominator)
-    distinct = np.abs(denominator.value) > denominator.uncertainty
-    return Estimate(ratio.value, np.where(distinct, ratio.uncertainty, np.inf), reason)
+    value, size, bar = denominator.value, np.abs(denominator.value), denominator.uncertainty
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        ratio = np.asarray(numerator / value)
+        widest = np.abs(ratio) * (bar / (size - bar) + ROUND_OFF)
+    return Estimate(ratio, np.where((size > bar) & np.isfinite(widest), widest, np.inf), reason)

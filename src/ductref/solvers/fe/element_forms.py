@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ductref.results.fields import Array
+from ductref.results.fields import Array, Indices
+from ductref.solvers.fe.element_order import narrow_turn
 from ductref.solvers.fe.ngsolve_meshes import ngsolve as ng
 from ductref.solvers.fv.conductances import Conductances
-from ductref.solvers.linear import Solve
+from ductref.solvers.linear import MOST_BANDED, Solve, banded
 
 
-def applied(operator: Any, vector: Array) -> Array:
-    given, image = ng.BaseVector(len(vector)), ng.BaseVector(len(vector))
-    given.FV().NumPy()[:] = vector
-    operator.Mult(given, image)
-    return image.FV().NumPy().copy()
+def _vector(size: int) -> tuple[Any, Array]:
+    """One of NGSolve's, with its view. They are kept, since making them costs more than a product does."""
+    vector = ng.BaseVector(size)
+    return vector, vector.FV().NumPy()
 
 
 class Form:
@@ -38,11 +38,15 @@ class Form:
         return self if zero == 0 else NotImplemented
 
     def __matmul__(self, field: Array) -> Array:
-        return applied(self._assembled.mat, field)
+        matrix, (given, given_view), (image, image_view) = self._assembled
+        given_view[:] = field
+        matrix.Mult(given, image)
+        return image_view.copy()
 
     @cached_property
-    def _assembled(self) -> Any:
-        return ng.BilinearForm(self.integral, check_unused=False, symmetric=True).Assemble()
+    def _assembled(self) -> tuple[Any, tuple[Any, Array], tuple[Any, Array]]:
+        matrix = ng.BilinearForm(self.integral, check_unused=False, symmetric=True).Assemble().mat
+        return matrix, _vector(matrix.height), _vector(matrix.height)
 
 
 class LineConduction(Form):
@@ -71,25 +75,51 @@ class Condensed:
     What is left to factorise is several times smaller, and sparser.
     """
 
-    def __init__(self, integral: Any) -> None:
+    def __init__(self, integral: Any, like: "Condensed | None" = None) -> None:
+        """The order of the unknowns may come from another form on the same space."""
         self._form = form = ng.BilinearForm(integral, symmetric=True, condense=True, store_inner=True)
         form.Assemble()
-        same, lift, restrict = (
-            ng.IdentityMatrix(form.space.ndof),
-            form.harmonic_extension,
-            form.harmonic_extension_trans,
-        )
-        self._whole = (same - restrict) @ (form.mat + form.inner_matrix) @ (same - lift)
-        self._lift, self._restrict = same + lift, same + restrict
+        self._lift, self._like = form.harmonic_extension, like
+        self._vectors = _vector(form.space.ndof), _vector(form.space.ndof)
 
     def __matmul__(self, field: Array) -> Array:
-        return applied(self._whole, field)
+        (given, given_view), (image, image_view) = self._vectors
+        given_view[:] = field
+        self._lift.MultAdd(-1.0, given, given)  # it reads the outer unknowns, and writes the inner
+        self._form.mat.Mult(given, image)
+        self._form.inner_matrix.MultAdd(1.0, given, image)
+        self._lift.MultTransAdd(-1.0, image, image)
+        return image_view.copy()
 
     def factorise(self, fixed: np.ndarray) -> Solve:
-        form = self._form
-        free = ng.BitArray(form.space.FreeDofs(coupling=True))
-        for unknown in np.flatnonzero(fixed).tolist():
-            free.Clear(unknown)
-        outer = form.mat.Inverse(free, inverse="sparsecholesky")
-        inverse = self._lift @ outer @ self._restrict + form.inner_solve
-        return lambda load: applied(inverse, load)
+        form, lift, inner, turn = self._form, self._lift, self._form.inner_solve, self._turn
+        (given, given_view), (image, image_view) = self._vectors
+        if not (in_band := turn is not None and banded(self._outer, turn[~fixed[turn]])):
+            free = ng.BitArray((~fixed).tolist()) & form.space.FreeDofs(coupling=True)
+            sparse_inverse = form.mat.Inverse(free, inverse="sparsecholesky")
+
+        def solve(load: Array) -> Array:
+            given_view[:] = load
+            lift.MultTransAdd(1.0, given, given)
+            if in_band:
+                image_view[:] = in_band(given_view)
+            else:
+                sparse_inverse.Mult(given, image)
+            lift.MultAdd(1.0, image, image)
+            inner.MultAdd(1.0, given, image)
+            return image_view.copy()
+
+        return solve
+
+    @cached_property
+    def _turn(self) -> Indices | None:
+        if self._like:
+            return self._like._turn
+        space = self._form.space
+        return narrow_turn(self._outer, space.mesh.nv) if space.ndof <= MOST_BANDED else None
+
+    @cached_property
+    def _outer(self) -> sparse.csr_array:
+        values, columns, starts = self._form.mat.CSR()
+        parts = np.array(values.NumPy()), np.array(columns, dtype=np.intp), np.array(starts, dtype=np.intp)
+        return sparse.csr_array(parts, (len(starts) - 1,) * 2)

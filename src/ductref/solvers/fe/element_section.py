@@ -28,9 +28,11 @@ class ElementSection:
         self._stretch = self._chart.stretch(ng.x, ng.y, ng) if self._chart else ng.CF(1.0)
         self._area = (self._stretch * self._stretch).Compile()
         curved = any(edge.curve for edge in mesh.boundary.values())
+        self._regions: dict[str, Any] = {}
         self._wall_loads: dict[str, Array] = {}
         self._wall_unknowns: dict[str, np.ndarray] = {}
         self._scratch = ng.GridFunction(self._space)
+        self._scratch_view = self._scratch.vec.FV().NumPy()
         self._u, self._v = self._space.TnT()
 
         self.cells, self.walls = self._space.ndof, mesh.walls
@@ -56,12 +58,17 @@ class ElementSection:
 
     def _function(self, field: Array, *, kept: bool = False) -> Any:
         """Unless it is `kept`, the next call overwrites it: a new one costs more than its use."""
-        function = ng.GridFunction(self._space) if kept else self._scratch
-        function.vec.FV().NumPy()[:] = field
-        return function
+        if kept:
+            function = ng.GridFunction(self._space)
+            function.vec.FV().NumPy()[:] = field
+            return function
+        self._scratch_view[:] = field
+        return self._scratch
 
     def _along(self, wall: str) -> Any:
-        return self._mesh.Boundaries(f"w{self.walls.index(wall)}")
+        if wall not in self._regions:
+            self._regions[wall] = self._mesh.Boundaries(f"w{self.walls.index(wall)}")
+        return self._regions[wall]
 
     def diffuse(self, field: Array) -> Array:
         return self._stiffness @ field
@@ -69,7 +76,7 @@ class ElementSection:
     def system(self, fixed: np.ndarray, plus: Form | None = None) -> System:
         if plus is None:
             return System(self._stiffness.factorise(fixed), self.diffuse, self._leak)
-        rough = Condensed(self._diffusion + plus.integral).factorise(fixed)
+        rough = Condensed(self._diffusion + plus.integral, self._stiffness).factorise(fixed)
         return System(rough, lambda field: self.diffuse(field) + plus @ field, self._leak)
 
     def load_of(self, field: Array) -> Array:
@@ -99,9 +106,9 @@ class ElementSection:
         return self._wall_unknowns[wall]
 
     def _unknowns(self, region: Any) -> np.ndarray:
-        ones = self._function(np.ones(self.cells))
-        ng.Projector(self._space.GetDofs(region), True).Project(ones.vec)
-        return ones.vec.FV().NumPy() > 0
+        self._scratch_view[:] = 1.0
+        ng.Projector(self._space.GetDofs(region), True).Project(self._scratch.vec)
+        return self._scratch_view > 0
 
     def peak(self, field: Array, walls: Iterable[str] | None = None) -> Any:
         rows = np.atleast_2d(field)

@@ -84,7 +84,8 @@ class FinPhysics:
         }
         for heating in filter(found.__contains__, ("temperature", "flux")):
             for suffix, scale in scales.items():
-                derived[f"nu_{heating}{suffix}"] = quotient(heat * scale, found[heating], POLE)
+                if case.wants(name := f"nu_{heating}{suffix}"):
+                    derived[name] = quotient(heat * scale, found[heating], POLE)
         derived |= self._graetz.quantities(found) if self._graetz else {}
         return {name: derived[name] for name in case.definitions if name in derived}
 

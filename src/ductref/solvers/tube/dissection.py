@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from ductref.results.fields import Array, Indices
-from ductref.solvers.linear import Solve, factorise
+from ductref.results.fields import Indices
+from ductref.solvers.linear import Solve, factorise, factorise_among
 from ductref.solvers.tube.equations import Equations
 
 _LEAST_UNKNOWNS = 12_000
@@ -17,15 +17,7 @@ def factorise_grid(matrix: sparse.sparray, equations: Equations) -> Solve:
     # Not symmetric, but its diagonal is strong enough to do without pivoting.
     if matrix.shape[0] < _LEAST_UNKNOWNS:
         return factorise(matrix, definite=True)
-    order = _dissected(equations)
-    ordered = factorise(sparse.csc_array(matrix)[order][:, order], definite=True, reorder=False)
-
-    def solve(load: Array) -> Array:
-        solution = np.empty_like(load)
-        solution[order] = ordered(load[order])
-        return solution
-
-    return solve
+    return factorise_among(matrix, _dissected(equations), reorder=False)
 
 
 def _dissected(equations: Equations) -> Indices:
