@@ -87,3 +87,11 @@ def test_far_along_the_slowest_rate_is_the_local_one():
         "fe", shape="annulus", radius_ratio=0.995, eccentricity=1e-5, stations=[1e9], tolerance=1e-6
     )
     assert_holds(result.quantities["nu_local"], NARROW, 1e-8)
+
+
+@pytest.mark.parametrize(("engine", "ratio"), [("fe", 0.995261), ("fv", 0.999)])
+def test_neighbours_are_converged_after_round_off_stops_the_slowest_mode(engine, ratio):
+    case = {"shape": "annulus", "radius_ratio": ratio, "tolerance": 1e-5}
+    result, truth = duct(engine, **case), duct("exact", **case | {"tolerance": 1e-11}).quantities["nu_T"]
+    assert result.converged
+    assert_holds(result.quantities["nu_T"], truth.value, truth.uncertainty)

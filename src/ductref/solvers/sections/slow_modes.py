@@ -58,10 +58,11 @@ def slow_cluster(
         space.extend([conduction.capacity @ probe], [pole] * 4)
     sizes, seen_at = np.zeros(1 + _NEIGHBOURS), np.full(1 + _NEIGHBOURS, np.inf)
     falls: list[float] = []  # the slowest mode's residuals, since the last shift
+    least = _SMALLEST
     while True:
         modes = space.modes()
         gaps = _gaps(modes)
-        target = max(min(accuracy, shape_accuracy * gaps[1]), _SMALLEST)
+        target = max(min(accuracy, shape_accuracy * gaps[1]), least)
         steps = []
         for k in np.flatnonzero(gaps < _SUSPECT).tolist():
             if abs(gaps[k] - seen_at[k]) < 0.02 * gaps[k]:
@@ -73,8 +74,9 @@ def slow_cluster(
             elif k:
                 seen_at[k] = gaps[k]
         falls.append(sizes[0])
-        stalled = len(falls) > 3 and falls[-1] < 1e-9 and target < falls[-1] > min(falls[:-3]) / 2
-        if stalled or space.room < len(steps) or all([space.add(step) is None for step in steps]):  # noqa: C419
+        if len(falls) > 3 and falls[-1] < 1e-9 and target < falls[-1] > min(falls[:-3]) / 2:
+            least = target = 2 * max(falls[-3:])  # round-off stops it, but its neighbours may have far to go
+        if space.room < len(steps) or all([space.add(step) is None for step in steps]):  # noqa: C419
             return _cluster(modes, gaps, sizes, conduction.round_off, 1 - modes.rates[0] / first.rates[0])
         if shifts < _MOST_SHIFTS and _is_slow(falls, target):
             pole = _below(conduction, modes, sizes[0])
