@@ -34,8 +34,8 @@ class HpFamily:
         # A wide ring has a sliver, which a curved wall could fold.
         self._exponent[[n for nodes, edge in base.boundary.items() if edge.curve for n in nodes]] = np.inf
 
-    def mesh(self, order: int) -> tuple[Triangulation, float]:
-        """The mesh, and the relative error left at corners that cannot be graded deep enough."""
+    def mesh(self, order: int) -> tuple[Triangulation, float, float]:
+        """The mesh, the relative error foreseen at its corners, and the part where the depth ran out."""
         corners, error = self._corners, self._ungraded_error(order)
         allowed = 10.0 ** -(order + 1) / np.sqrt(max(len(corners.nodes), 1))
         if self._field_tolerance:
@@ -48,21 +48,23 @@ class HpFamily:
         radii = np.zeros((len(self._wanted), max(map(len, spans.values()), default=0)))
         for node, own in spans.items():
             radii[node, : len(own)] = np.exp(-np.cumsum(own))
-        left = error * np.where(radii, radii, 1).min(axis=1, initial=1)[corners.nodes] ** (
-            2 * corners.exponent
-        )
-        return with_rings(self._base, radii), float(left[wanted > self._deepest[corners.nodes]].sum())
+        innermost = np.where(radii, radii, 1).min(axis=1, initial=1)
+        left = error * innermost[corners.nodes] ** (2 * corners.exponent)
+        stopped = wanted > self._deepest[corners.nodes]
+        return with_rings(self._base, radii), float(left.sum()), float(left[stopped].sum())
 
     def _spans(self, node: int, order: int) -> list[float]:
         """The depth that each ring adds, from the outermost."""
         wanted, deepest, exponent = (float(x[node]) for x in (self._wanted, self._deepest, self._exponent))
         if math.isinf(exponent):
             return [self._even] * min(math.ceil(wanted / self._even), int(deepest / self._even))
-        spans: list[float] = []
-        while sum(spans) < wanted:
-            spans.append(-math.log(min(_WIDENING * (len(spans) + 1) * exponent / order, _CLOSEST)))
-        scale = min(wanted, deepest) / sum(spans)
-        return [scale * span for span in reversed(spans)]
+        spans, narrowest = [], -math.log(_CLOSEST)
+        for k in range(1, int(deepest / narrowest) + 1):
+            spans.append(max(-math.log(_WIDENING * k * exponent / order), narrowest))
+            if sum(spans) >= wanted:
+                break
+        # Drawn together to just reach the depth, so that the error falls evenly from order to order.
+        return [max(span * min(wanted, deepest) / sum(spans), narrowest) for span in reversed(spans)]
 
     def _ungraded_error(self, order: int) -> Array:
         """Integrals err as (size/order²)^(2 exponent) in a corner's cells, times about Γ(2 exponent)²."""

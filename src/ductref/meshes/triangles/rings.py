@@ -50,16 +50,17 @@ def _cut(mesh: Triangulation, marked: np.ndarray, radii: Array) -> Triangulation
     start = mesh.points[centre, None]
     points = np.vstack([mesh.points, (start + shares[..., None] * (mesh.points[rim, None] - start))[cut]])
 
-    boundary = dict(mesh.boundary)
-    for k, (inner, outer) in enumerate(zip(centre.tolist(), rim.tolist(), strict=True)):
-        for first, last, turn in ((inner, outer, -1), (outer, inner, 1)):
-            if (edge := boundary.pop((first, last), None)) is not None:
-                nodes, along = number[k, cut[k]][::turn], shares[k, cut[k]][::turn]
-                along = along if first == inner else 1 - along
-                chain = [first, *nodes.tolist(), last]
-                boundary.update(zip(pairwise(chain), edge.cut(*along.tolist()), strict=True))
-                if edge.curve is not None:
-                    points[nodes] = edge.at(along)
+    boundary, counts = dict(mesh.boundary), cut.sum(axis=1).tolist()
+    spoke = {pair: k for k, pair in enumerate(zip(centre.tolist(), rim.tolist(), strict=True))}
+    for (first, last), edge in mesh.boundary.items():
+        if (k := spoke.get((first, last), spoke.get((last, first)))) is None:
+            continue
+        nodes, along = number[k, : counts[k]].tolist(), shares[k, : counts[k]].tolist()
+        nodes, along = (nodes[::-1], along[::-1]) if marked[first] else (nodes, [1 - x for x in along])
+        del boundary[first, last]
+        boundary.update(zip(pairwise([first, *nodes, last]), edge.cut(*along), strict=True))
+        if edge.curve is not None:
+            points[nodes] = edge.at(np.array(along))
 
     # The nodes from b, and from c, toward a: each step is a trapezium, and a triangle is left at a.
     toward, rings = number[to_spoke].reshape(2, len(a), cut.shape[1]), cut[to_spoke[: len(a)]]

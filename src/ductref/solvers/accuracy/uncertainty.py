@@ -88,20 +88,23 @@ def _algebraic(h: Array, v: Array, order: float) -> tuple[Array, Array]:
 
 def _exponential(v: Array) -> tuple[Array, Array]:
     """The last step is about the error of the level before, and in a steady fall well above the last's."""
-    steps = np.diff(v, axis=0)
+    steps, listed = np.diff(v, axis=0), v.ndim > 1  # lists hold thin layers, which are slow to settle
     rates, (earlier, last) = np.nan_to_num(steps[1:] / steps[:-1], nan=1.0), np.abs(steps[-2:])
     steady = ((rates > _STEADY_RATES[0]) & (rates < _STEADY_RATES[1])).all(axis=0)
     # Any other can stall, as one part of the error dies out and bares another. Earlier steps stand guard.
+    least = _STEADY[1] * earlier
     if len(rates) == 1:
-        steady, guard = steady & (v.ndim == 1), earlier  # lists hold thin layers, which are slow to settle
+        steady, guard = steady & (not listed), earlier * (1.0 if listed else 0.5)
     else:
         rate = np.clip(np.max([np.abs(rates[0]), 2 * np.abs(rates[1])], axis=0), _FASTEST_RATE, 1.0)
-        guard = np.maximum(earlier * rate, np.abs(steps[0]) * _FASTEST_RATE**2 / 2)
-        if v.ndim > 1:  # a barely resolved layer errs in waves: a fall that turns or slows may be at a crest
+        foretold = np.abs(steps[0]) * _FASTEST_RATE**2
+        guard = np.maximum(earlier * rate, foretold / 2)
+        if listed:  # a barely resolved layer errs in waves: a fall that turns or slows may be at a crest
             falters = (rates[1] < 0) | (rates[1] > _SLOWING * np.abs(rates[0]))
             steady, guard = steady & ~falters, np.maximum(guard, _CREST * earlier * falters)
+            least = np.maximum(least, foretold)  # and a quick one may have hidden the layer so far
     bar = np.clip(8 * np.abs(rates).max(axis=0), np.where(steady, _STEADY[0], 1.0), _WIDE_SAFETY) * last
-    return v[-1], np.maximum(bar, np.where(steady, _STEADY[1] * earlier, guard))
+    return v[-1], np.maximum(bar, np.where(steady, least, guard))
 
 
 def propagate(function: Callable[..., ArrayLike], *inputs: Estimate) -> Estimate:

@@ -20,6 +20,7 @@ from ductref.solvers.fe.ngsolve_meshes import one_thread
 
 HIGHEST_ORDER = 16
 _POINTWISE = 3e-4  # a looser field_tolerance is met sooner on the coarse cells
+_UNSEEN = 0.2  # of the error foreseen at corners
 MAX_ENTRIES = 16_000_000  # of the triangles' matrices, which is what time and memory follow
 
 
@@ -44,9 +45,12 @@ def refine_hp(
         if entries < MAX_ENTRIES:
             family, halve = HpFamily(base, corners, goal.field_tolerance), 4 * entries < MAX_ENTRIES
         first = max(first, _first_order(base, goal.field_tolerance))
+    least = 3 if first > 2 else 4  # below order 5, steps that look steady can mislead
 
     def level(order: int) -> Level:
-        mesh, ungraded = family.mesh(order)
+        mesh, foreseen, ungraded = family.mesh(order)
+        if least == 3 and order == first + 2:  # the corners' errors can cancel in both of two steps
+            ungraded += _UNSEEN * foreseen
         mesh = halved(mesh) if halve else mesh
         if _entries(mesh, order) > MAX_ENTRIES:
             raise SolverError(f"order {order} on {len(mesh.triangles):,} triangles passes the cap on memory")
@@ -67,7 +71,7 @@ def refine_hp(
             order=None,
             multipliers=orders,
             max_cells=MAX_ENTRIES,
-            least=3 if first > 2 else 4,  # below order 5, steps that look steady can mislead
+            least=least,
             limit=partial(hp_fields, base, corners),
         )
 
