@@ -15,7 +15,7 @@ from ductref.results.fields import Array, Indices
 
 Solve = Callable[[Array], Array]
 LARGE = 150_000  # unknowns, from which factors decide the peak of memory
-WIDEST_BAND = 150  # beyond it, sparse factors are quicker
+_WIDEST_BAND = 128  # beyond it, SuperLU is quicker
 MOST_BANDED = 20_000  # unknowns
 
 
@@ -48,21 +48,21 @@ def _factors(matrix: sparse.csc_array, definite: bool, reorder: bool) -> SuperLU
         raise SolverError(f"a linear system could not be factorised: {error}") from None
 
 
-def banded(matrix: sparse.csr_array, unknowns: Indices) -> Solve | None:
+def banded(matrix: sparse.csr_array, unknowns: Indices, widest: int = _WIDEST_BAND) -> Solve | None:
     """As `factorise_among`, if the matrix is symmetric and positive, and its band in that turn is narrow.
 
-    LAPACK's Cholesky is then several times quicker than sparse factors.
+    LAPACK's Cholesky is then several times quicker than sparse factors. Either half of the matrix will do.
     """
     place = np.full(matrix.shape[0], -1)
     place[unknowns] = np.arange(len(unknowns))
-    column = place[matrix.indices]
-    below = np.repeat(place, np.diff(matrix.indptr)) - column
-    lower = np.flatnonzero((below | column) >= 0)
-    column, below = column[lower], below[lower]
-    if not len(lower) or (width := below.max() + 1) > WIDEST_BAND:
+    row, column = np.repeat(place, np.diff(matrix.indptr)), place[matrix.indices]
+    column, below = np.minimum(row, column), np.abs(row - column)
+    kept = np.flatnonzero(column >= 0)
+    column, below = column[kept], below[kept]
+    if not len(kept) or (width := below.max() + 1) > widest + 1:
         return None
     band = np.zeros(len(unknowns) * width)
-    band[column * width + below] = matrix.data[lower]
+    band[column * width + below] = matrix.data[kept]
     factor, failed = dpbtrf(band.reshape(-1, width).T, lower=True, overwrite_ab=True)
     if failed or not np.isfinite(factor[0]).all():
         return None

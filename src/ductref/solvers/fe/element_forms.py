@@ -7,10 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from ductref.results.fields import Array, Indices
-from ductref.solvers.fe.element_order import narrow_turn
+from ductref.solvers.fe.element_order import WIDEST_BAND, narrow_turn
 from ductref.solvers.fe.ngsolve_meshes import ngsolve as ng
 from ductref.solvers.fv.conductances import Conductances
 from ductref.solvers.linear import MOST_BANDED, Solve, banded
+
+_LOWER_HALF = {"symmetric": True, "symmetric_storage": True}
 
 
 def _vector(size: int) -> tuple[Any, Array]:
@@ -45,7 +47,7 @@ class Form:
 
     @cached_property
     def _assembled(self) -> tuple[Any, tuple[Any, Array], tuple[Any, Array]]:
-        matrix = ng.BilinearForm(self.integral, check_unused=False, symmetric=True).Assemble().mat
+        matrix = ng.BilinearForm(self.integral, check_unused=False, **_LOWER_HALF).Assemble().mat
         return matrix, _vector(matrix.height), _vector(matrix.height)
 
 
@@ -77,7 +79,7 @@ class Condensed:
 
     def __init__(self, integral: Any, like: "Condensed | None" = None) -> None:
         """The order of the unknowns may come from another form on the same space."""
-        self._form = form = ng.BilinearForm(integral, symmetric=True, condense=True, store_inner=True)
+        self._form = form = ng.BilinearForm(integral, condense=True, store_inner=True, **_LOWER_HALF)
         form.Assemble()
         self._lift, self._like = form.harmonic_extension, like
         self._vectors = _vector(form.space.ndof), _vector(form.space.ndof)
@@ -94,7 +96,7 @@ class Condensed:
     def factorise(self, fixed: np.ndarray) -> Solve:
         form, lift, inner, turn = self._form, self._lift, self._form.inner_solve, self._turn
         (given, given_view), (image, image_view) = self._vectors
-        if not (in_band := turn is not None and banded(self._outer, turn[~fixed[turn]])):
+        if not (in_band := turn is not None and banded(self._outer, turn[~fixed[turn]], WIDEST_BAND)):
             free = ng.BitArray((~fixed).tolist()) & form.space.FreeDofs(coupling=True)
             sparse_inverse = form.mat.Inverse(free, inverse="sparsecholesky")
 
