@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 from ductref.meshes.duct_outlines import ring
 from ductref.meshes.orthogonal.blocks import Blocks, Side, _transfinite
 from ductref.meshes.orthogonal.grading import Axis, Focus
-from ductref.meshes.triangles.corners import find_corners
+from ductref.meshes.triangles.corners import Corners, find_corners
+from ductref.meshes.triangles.hp_family import HpFamily
 from ductref.meshes.triangles.lattice_family import LatticeFamily
 from ductref.meshes.triangles.outlines import Outline, triangulate
-from ductref.meshes.triangles.rings import split_corners
-from ductref.meshes.triangles.triangulation import doubled_areas
+from ductref.meshes.triangles.rings import split_corners, with_rings
+from ductref.meshes.triangles.triangulation import doubled_areas, sides
 from ductref.solvers.fv.dual_section import DualSection
 from ductref.solvers.fv.fipy_terms import assemble, fipy, variable
 from ductref.solvers.fv.grid_faces import GridFaces
@@ -67,13 +68,37 @@ def test_the_re_entrant_corner_is_found(l_mesh):
     assert l_mesh.points[corners.nodes[worst]].tolist() == [1, 1]
 
 
-@given(st.lists(st.integers(0, 4), min_size=6, max_size=6))
-def test_grading_keeps_the_domain(l_mesh, layers):
-    mesh = split_corners(l_mesh, np.pad(layers, (0, len(l_mesh.points) - 6)), 0.25)
+def assert_fills_the_l(mesh):
     areas = doubled_areas(mesh.points, mesh.triangles) / 2
     assert areas.min() > 0
     assert areas.sum() == pytest.approx(3)
+    directed = set(map(tuple, sides(mesh.triangles).tolist()))
+    assert {(a, b) for a, b in directed if (b, a) not in directed} == set(mesh.boundary)
     assert len(mesh.triangles) == 2 * len(mesh.points) - len(mesh.boundary) - 2  # no node hangs
+
+
+@given(st.lists(st.integers(0, 4), min_size=6, max_size=6))
+def test_grading_keeps_the_domain(l_mesh, layers):
+    assert_fills_the_l(split_corners(l_mesh, np.pad(layers, (0, len(l_mesh.points) - 6)), 0.25))
+
+
+@given(st.lists(st.lists(st.floats(0.02, 0.6), max_size=4), min_size=6, max_size=6))
+def test_rings_of_any_ratios_keep_the_domain(l_mesh, ratios):
+    radii = np.zeros((len(l_mesh.points), 4))
+    for node, own in enumerate(ratios):
+        radii[node, : len(own)] = np.cumprod(own)
+    assert_fills_the_l(with_rings(l_mesh, radii))
+
+
+@pytest.mark.parametrize("reach", [1e-12, 1e-10, 1e-6, 1.0])
+@pytest.mark.parametrize("exponent", [0.25, 0.5, 0.79, 2.0])
+def test_a_corner_is_graded_to_its_order_or_the_rest_is_counted(l_mesh, exponent, reach):
+    node = int(np.flatnonzero((l_mesh.points == 1).all(axis=1))[0])
+    family = HpFamily(l_mesh, Corners(*(np.array([x]) for x in (node, exponent, 1.0, reach))))
+    for order in range(2, 17):
+        mesh, foreseen, ungraded = family.mesh(order)
+        assert_fills_the_l(mesh)
+        assert foreseen - ungraded <= 1.001 * 10.0 ** -(order + 1)
 
 
 def test_fluxes_on_triangles_are_exact_for_linear_fields(l_mesh):

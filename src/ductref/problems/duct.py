@@ -16,11 +16,11 @@ class Duct(Shaped):
     """Any cross-section: developed flow and heat transfer, and thermal entry."""
 
     engines: ClassVar[Mapping[str, Engine]] = {
-        "fv": Engine("ductref.solvers.sections.duct_fv:solve", "finite volumes (FiPy)", revision=3),
+        "fv": Engine("ductref.solvers.sections.duct_fv:solve", "finite volumes (FiPy)", revision=4),
         "fe": Engine(
             "ductref.solvers.sections.duct_fe:solve",
             "curved high-order finite elements (NGSolve)",
-            revision=3,
+            revision=4,
         ),
         "exact": Engine(
             "ductref.reference.duct_series.engines:exact",

@@ -25,7 +25,7 @@ class FinnedAnnulus(Case):
         "fe": Engine(
             "ductref.solvers.sections.finned_annulus_fe:solve",
             "high-order finite elements (NGSolve)",
-            revision=3,
+            revision=4,
         ),
         "green": Engine(
             "ductref.reference.finned_annulus_green.engine:solve",

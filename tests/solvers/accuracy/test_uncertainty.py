@@ -51,8 +51,12 @@ def test_a_fast_fall_that_stalls_is_covered():
 
 @pytest.mark.parametrize(
     "errors",
-    [[1.66e-1, 2.22e-3, 2.64e-4, 1.75e-4], [8.98e-3, -1.21e-4, 6.9e-5, 5.7e-5]],
-    ids=["slows", "turns"],
+    [
+        [1.66e-1, 2.22e-3, 2.64e-4, 1.75e-4],
+        [8.98e-3, -1.21e-4, 6.9e-5, 5.7e-5],
+        [4.3e-3, 1.11e-4, 1.28e-5, 1.1e-5],
+    ],
+    ids=["slows", "turns", "hides a layer"],
 )
 def test_a_stations_fall_that_falters_is_covered(errors):
     found = estimate(SIZES, 1 + np.array(errors)[:, None], None)
@@ -71,6 +75,13 @@ def test_noise_is_counted_as_extrapolation_amplifies_it():
 def test_propagation_covers_the_whole_interval(value, bar, place):
     found = propagate(lambda x: 1 / x**2, Estimate.of(value, bar))
     assert abs(1 / (value + place * bar) ** 2 - found.value) <= found.uncertainty
+
+
+@given(st.floats(0.5, 5), st.floats(0, 0.49), st.floats(-1, 1), st.sampled_from([1, -1]))
+def test_a_quotient_covers_the_whole_interval_and_no_more(size, bar, place, sign):
+    found = quotient(3.0, Estimate.of(sign * size, bar), "at a pole")
+    assert abs(3 / (sign * size + place * bar) - found.value) <= found.uncertainty
+    assert found.uncertainty == pytest.approx(3 / (size - bar) - 3 / size, abs=1e-10)
 
 
 def test_a_pole_is_null_with_a_reason_and_costs_the_others_nothing():

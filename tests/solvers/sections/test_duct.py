@@ -101,6 +101,11 @@ def test_the_mode_in_a_narrow_eccentric_gap_is_that_of_its_widest_place(engine, 
             "fv",
             1e-4,
         ),  # cancelling
+        (
+            {"shape": "rod-bundle", "array": "triangular", "pitch_ratio": 1.002651, "stations": [0.001]},
+            "fe",
+            1e-3,
+        ),
     ],
 )
 def test_uncertainties_hold_where_coarse_levels_agree_too_well(case, engine, tolerance):
@@ -120,6 +125,19 @@ def test_a_polygons_place_size_and_winding_change_nothing(turn, log_size, offset
     z = (np.array(L_ROW["case"]["vertices"]) @ [1, 1j] * np.exp(1j * turn) + offset) * 10**log_size
     vertices = np.column_stack([z.real, z.imag])[:: -1 if reverse else 1]
     assert_matches(solve(L_ROW["case"], vertices=vertices), L_ROW)
+
+
+@pytest.mark.slow
+def test_an_entry_length_holds_where_three_orders_agree_too_well():
+    heated = [f"side{k}" for k in (1, 2, 3, 4, 7, 8, 9)]
+    case = {
+        "shape": "regular-polygon",
+        "sides": 9,
+        "heated": heated,
+        "stations": [4.017e-4, 0.009124, 0.04714],
+    }
+    case["quantities"] = ["entry_length"]
+    assert_agree(solve(case, "fe", tolerance=1e-7), solve(case, "fe", tolerance=1e-9))
 
 
 def test_a_polygons_sides_are_named_in_the_order_given():

@@ -5,6 +5,7 @@ from support.accuracy import assert_holds
 
 import ductref
 from ductref.solvers import linear
+from ductref.solvers.fe import element_forms
 from ductref.solvers.fv import dual_section
 from ductref.solvers.sections import krylov
 
@@ -36,3 +37,15 @@ def test_sparse_factors_in_either_order_agree_with_banded_ones(monkeypatch, leas
     monkeypatch.setattr(dual_section, "_LEAST_DISSECTED", least_dissected)
     for name, quantity in ductref.solve(case, "fv").quantities.items():
         assert quantity.value == pytest.approx(banded.quantities[name].value, rel=1e-8)
+
+
+@pytest.mark.parametrize("more", [{"stations": [0.05]}, {"knudsen": 0.1}, {"flow_index": 0.5}])
+def test_ngsolves_factors_agree_with_banded_ones(monkeypatch, more):
+    case = {"problem": "duct", "shape": "isosceles-triangle", "angle": 40, "tolerance": 1e-2} | more
+    real, made = element_forms.banded, []
+    monkeypatch.setattr(element_forms, "banded", lambda *given: made.append(real(*given)) or made[-1])
+    in_band = ductref.solve(case, "fe")
+    assert any(made)
+    monkeypatch.setattr(element_forms, "MOST_BANDED", 0)
+    for name, quantity in ductref.solve(case, "fe").quantities.items():
+        assert quantity.value == pytest.approx(in_band.quantities[name].value, rel=1e-8)

@@ -59,7 +59,8 @@ class Graetz:
             values = {"nu_local": nusselt * _local_rate(modes, z), "mean_rate": -_log_bulk(modes, z) / z}
             values["nu_mean"] = nusselt * values["mean_rate"]
             if self.case.wants("entry_length"):
-                values["entry_length"] = _entry_length(modes, slowest)
+                # As a list, since it rests on a thin layer as a station's values do.
+                values["entry_length"] = np.atleast_1d(_entry_length(modes, slowest))
             return {name: (value, value) for name, value in values.items()}
 
         poles, shifts = [conduction], spread(slowest, 3 / min(z.min(), 0.005))
@@ -99,6 +100,8 @@ class Graetz:
             derived[name] = replace(
                 own := found[name], uncertainty=own.uncertainty + shares[name] * own.value
             )
+        if length := derived.get("entry_length"):
+            derived["entry_length"] = Estimate.of(length.value[0], length.uncertainty[0])
         bulk = propagate(lambda rate: np.exp(-rate * self.stations), derived.pop("mean_rate"))
         return derived | {"bulk_temperature": replace(bulk, floor=BULK_FLOOR * self.case.tolerance)}
 
