@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+ON_CUT = 4e-15  # radians of round-off, within which a point on a slit belongs to its first face
 _CENTRE = 1e-7  # nearer a pole than this, a gradient would be round-off over the radius
 
 
@@ -102,7 +103,7 @@ def through(
         charted = np.nan_to_num(chart.from_plane(points))
     size = np.abs(chart.to_plane(bounds)).max(axis=0)
     if isinstance(chart, Conformal):
-        cut = bounds[:, 1].mean() - np.pi - 1e-12  # opposite the middle of the angles
+        cut = bounds[:, 1].mean() - np.pi - ON_CUT  # opposite the middle of the angles
         charted[:, 1], size = (charted[:, 1] - cut) % (2 * np.pi) + cut, size.max()
     nearest = np.clip(charted, *bounds)
     inside = (np.abs(chart.to_plane(nearest) - points) <= slack * size).all(axis=1)

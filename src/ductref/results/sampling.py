@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from ductref.errors import InputError
 from ductref.guest import own_numerics
+from ductref.results.charts import ON_CUT
 from ductref.results.fields import Array, Fields, Indices, Sampled, triangles
 
 _EDGE = 1e-9  # how far outside a grid, over its largest coordinate, still counts as on it
@@ -103,7 +104,7 @@ def _on_grid(fields: Fields, points: Array, slack: float) -> tuple[Indices, Arra
     along, margins = list(points.T), [slack * np.abs(axis).max() for axis in fields.grid]
     if fields.polar:
         # The angle's cut lies opposite the middle of the grid.
-        cut = (fields.grid[1][0] + fields.grid[1][-1]) / 2 - np.pi - 1e-12
+        cut = (fields.grid[1][0] + fields.grid[1][-1]) / 2 - np.pi - ON_CUT
         along = [np.hypot(*points.T), (np.arctan2(points[:, 1], points[:, 0]) - cut) % (2 * np.pi) + cut]
         margins[1] = margins[0] / np.maximum(along[0], 1e-200)
     inside = np.ones(len(points), dtype=bool)

@@ -3,6 +3,7 @@
 import meshio
 import numpy as np
 import pytest
+from support.accuracy import assert_holds
 
 import ductref
 from ductref.results.fields import grid_cells
@@ -33,16 +34,32 @@ def test_a_rectangle_in_millimetres_in_the_xz_plane_heated_on_a_named_wall(cli, 
     assert_same(ran.json["quantities"], truth, truth)
 
 
-@pytest.mark.slow
-def test_both_faces_of_a_slit_are_walls(cli, case_file, tmp_path):
-    """A second-order disc with a radial slit is the sector of 360°."""
-    count = 48
+def write_slit_disc(path, count, turn=0.0, centre=0.0):
+    """Of second-order cells."""
     rim = np.exp(2j * np.pi * np.arange(2 * count + 1) / (2 * count))
-    nodes = np.concatenate([[0], rim, rim[::2] / 2])
+    nodes = centre + np.exp(1j * turn) * np.concatenate([[0], rim, rim[::2] / 2])
     k, spoke = np.arange(count), 2 * count + 2
     cells = np.column_stack([0 * k, 1 + 2 * k, 3 + 2 * k, spoke + k, 2 + 2 * k, spoke + k + 1])
     points = np.column_stack([nodes.real, nodes.imag, 0 * nodes.real])
-    meshio.write_points_cells(tmp_path / "slit.vtu", points, [("triangle6", cells)])
+    meshio.write_points_cells(path, points, [("triangle6", cells)])
+
+
+@pytest.mark.parametrize("engine", ["fe", pytest.param("fv", marks=pytest.mark.slow)])
+def test_a_slits_faces_keep_their_own_shear_far_from_the_origin(tmp_path, engine):
+    def shear(centre):
+        write_slit_disc(path := tmp_path / f"{abs(centre):.0f}.vtu", 12, 1.0, centre)
+        case = MESH | {"file": str(path), "tolerance": 1e-2, "quantities": ["fRe"]}
+        return ductref.solve(case, engine).profiles["wall_shear"]
+
+    near, far = shear(0.0), shear(3e5 + 2e5j)
+    assert min(far.value) > 0
+    assert_holds(far, near.value, np.array(near.uncertainty))
+
+
+@pytest.mark.slow
+def test_both_faces_of_a_slit_are_walls(cli, case_file, tmp_path):
+    """A disc with a radial slit is the sector of 360°."""
+    write_slit_disc(tmp_path / "slit.vtu", 48)
     printed = cli("solve", case_file(MESH | {"file": "slit.vtu", "tolerance": 1e-3}), "--json").json[
         "quantities"
     ]

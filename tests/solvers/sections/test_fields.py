@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 from scipy.special import hyp1f1, roots_legendre
+from support.accuracy import assert_holds
 
 import ductref
 from ductref.problems.jobs import Job
@@ -224,3 +225,16 @@ def test_both_engines_start_an_interface_at_the_same_corner():
         value, bar = result.sample("temperature_H2", along_top)
         assert (np.abs(profile.value[:6] - value) <= profile.uncertainty[:6] + bar).all()
         assert np.ptp(profile.value) > 10 * max(profile.uncertainty)
+
+
+@pytest.mark.parametrize("engine", ["fv", "fe"])
+@pytest.mark.parametrize("ratio", [0, 0.5])
+def test_each_face_of_a_full_sectors_slit_has_its_own_profiles(engine, ratio):
+    """Heating the other face mirrors the case. The faces' distances run in opposite ways."""
+    case = {"problem": "duct", "shape": "annular-sector", "radius_ratio": ratio, "angle": 360}
+    case |= {"tolerance": 1e-2, "quantities": ["fRe", "nu_H1", "nu_H2"]}
+    end, start = (ductref.solve(case | {"heated": [wall]}, engine).profiles for wall in ("end", "start"))
+    assert min(end["end_shear"].value) > 0
+    for kind in ("shear", "flux", "temperature"):
+        mirrored = start[f"start_{kind}"]
+        assert_holds(end[f"end_{kind}"], mirrored.value[::-1], np.array(mirrored.uncertainty[::-1]))

@@ -45,16 +45,17 @@ class WallProfiles:
         case, fields, profiles = self._case, made(), {}
         along, points, inward = (np.concatenate(part) for part in zip(*self._marks.values(), strict=True))
         inside = _INSIDE * np.minimum(np.maximum(np.hypot(*points.T), along), 1.0)
-        points = np.add(fields.origin, fields.scale * (points + inside[:, None] * inward))
+        points = points + inside[:, None] * inward
         kinds = {kind: name for kind, name in _SOURCES.items() if name in fields.values}
-        found = sample(_in_fluid(fields), points, list(kinds.values()), gradient=True, slack=1e-3)
-        singular = fields.in_singular(folded(points, fields.mirrors, fields.pitch)[0][:, None])
+        found = sample(_as_solved(fields), points, list(kinds.values()), gradient=True, slack=1e-3)
+        placed = np.add(fields.origin, fields.scale * points)
+        singular = fields.in_singular(folded(placed, fields.mirrors, fields.pitch)[0][:, None])
         rough = isinstance(fields.interpolant, TriangleInterpolant)
         ends = np.cumsum([len(each.distance) for each in self._marks.values()])
         for kind, name in kinds.items():
             value, error, gradient = found[name]
             assert gradient is not None
-            slope = fields.scale * (gradient * inward).sum(axis=1)
+            slope = (gradient * inward).sum(axis=1)
             noise = np.fmax.reduce(error + 2 * inside * np.abs(slope), initial=0.0)
             if kind != "temperature":
                 value = diameter * slope
@@ -80,9 +81,12 @@ class WallProfiles:
         return kind == "temperature" or wall == ALL or bool(self._case.solid) or self._case.heats(wall)
 
 
-def _in_fluid(fields: Fields) -> Fields:
-    """A solid's slopes are not the fluid's."""
-    own = fields.interpolant
+def _as_solved(fields: Fields) -> Fields:
+    """In the mesh's frame, where the step inward is not rounded away, and without a solid's slopes."""
+    fields, own = (
+        replace(fields, origin=(0.0, 0.0), scale=1.0, pitch=fields.pitch / fields.scale),
+        fields.interpolant,
+    )
     if isinstance(own, TriangleInterpolant) and own.solid is not None:
         return replace(fields, interpolant=replace(own, cells=replace(own.cells, only=~own.solid)))
     return fields
