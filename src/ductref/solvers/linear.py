@@ -16,6 +16,7 @@ from ductref.results.fields import Array, Indices
 Solve = Callable[[Array], Array]
 LARGE = 150_000  # unknowns, from which factors decide the peak of memory
 _WIDEST_BAND = 128  # beyond it, SuperLU is quicker
+_LEAK_SAFETY = 2.0  # the leak is measured on a constant, and the solution's own can be larger
 MOST_BANDED = 20_000  # unknowns
 
 
@@ -108,9 +109,8 @@ class System:
         if not change < 1e-3:
             raise SolverError("a linear system is too ill-conditioned to solve")
         if self._leak is not None:
-            change += float(
-                np.abs(self.rough(self._leak * solution)).max() / max(np.abs(solution).max(), 1e-300)
-            )
+            leaked = np.abs(self.rough(self._leak * solution)).max()
+            change += _LEAK_SAFETY * float(leaked / max(np.abs(solution).max(), 1e-300))
         self.round_off = max(self.round_off, change)
         return solution
 
