@@ -30,7 +30,7 @@ class ElementGradients:
         # By components: NGSolve's matrix times a vector overruns its stack past 256 points a triangle.
         x, y = ng.grad(u)[0], ng.grad(u)[1]
         self._conduction = ng.CF((a * x + b * y, b * x + c * y)) * ng.grad(v) * self._dx
-        self._stretch = np.maximum(np.sqrt(area(self._places).ravel()[self._own]), LEAST_STRETCH)
+        self._stretch = np.maximum(np.sqrt(ng.CF(area)(self._places).ravel()[self._own]), LEAST_STRETCH)
         sizes = _assembled(ng.LinearForm(points.TestFunction() * self._dx))
         self.weights = sizes[self._own] * self._stretch**2
 

@@ -25,8 +25,6 @@ _STALL = 0.3  # of a step: what a peak's error can keep while two orders agree
 def solve(case: Duct) -> Solution:
     mesh = duct_mesh(case, ELONGATION)
     physics = DuctPhysics(case, mesh)
-    with one_thread():
-        base = with_still_places(case, mesh.by_role(case))
     before: list[Mapping[str, ArrayLike]] = []
 
     def level(section: ElementSection) -> Level:
@@ -34,7 +32,10 @@ def solve(case: Duct) -> Solution:
         before[:] = [*before[-2:], found.values]
         return in_place(_with_tails(found, before, section.order, still_exponent(case)), mesh)
 
-    return with_notes(case, refine_hp(base, duct_corners(case, base), level, case.goal, physics.quantities))
+    with one_thread():
+        base = with_still_places(case, mesh.by_role(case))
+        found = refine_hp(base, duct_corners(case, base), level, case.goal, physics.quantities)
+    return with_notes(case, found)
 
 
 def _with_tails(
