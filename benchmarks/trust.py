@@ -1,6 +1,7 @@
 """Do the uncertainties hold? Seeded cases over each problem's whole range, against independent truths.
 
-    python benchmarks/trust.py [FAMILY ...] [--cases N] [--seed S] [--workers W] [--log FILE.jsonl]
+    python benchmarks/trust.py [FAMILY ...] [--cases N] [--seed S] [--only ENGINE] [--without ENGINE]
+                               [--workers W] [--log FILE.jsonl]
 
 A family is a module in trust_cases/ with
     SHARE                 its share of the cases, relative to the other families'
@@ -35,10 +36,14 @@ def family_module(name):
     return importlib.import_module(f"trust_cases.{name}")
 
 
+def drawn(name, seed, index):
+    rng = random.Random(f"{name} {seed} {index}")
+    return *family_module(name).draw(rng), rng
+
+
 def trial(task):
-    name, seed, index = task
-    family, rng = family_module(name), random.Random(f"{name} {seed} {index}")
-    case, engine = family.draw(rng)
+    name, _, index = task
+    family, (case, engine, rng) = family_module(name), drawn(*task)
     record = {"family": name, "index": index, "case": case, "engine": engine, "values": [], "points": []}
     start = time.process_time()
     try:
@@ -106,6 +111,8 @@ def main():
     parser.add_argument("families", nargs="*", help=", ".join(FAMILIES))
     parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--only", metavar="ENGINE", help="of the cases drawn, just this engine's")
+    parser.add_argument("--without", metavar="ENGINE", help="all but this engine's")
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--log", type=Path, help="one line a case")
     args = parser.parse_args()
@@ -114,6 +121,8 @@ def main():
     # The families take turns, so that the log of a stopped run is still a fair sample.
     tasks = [(name, args.seed, index) for name, count in counts.items() for index in range(count)]
     tasks.sort(key=lambda task: task[2] / counts[task[0]])
+    if engine := args.only or args.without:
+        tasks = [task for task in tasks if (drawn(*task)[1] == engine) == bool(args.only)]
     records = []
     with ExitStack() as stack:
         log = stack.enter_context(args.log.open("w")) if args.log else None

@@ -238,3 +238,27 @@ def test_each_face_of_a_full_sectors_slit_has_its_own_profiles(engine, ratio):
     for kind in ("shear", "flux", "temperature"):
         mirrored = start[f"start_{kind}"]
         assert_holds(end[f"end_{kind}"], mirrored.value[::-1], np.array(mirrored.uncertainty[::-1]))
+
+
+STAR = [
+    [0.586, -0.0731],
+    [0.4875, 0.8592],
+    [-0.111, 0.3391],
+    [-0.5864, -0.0049],
+    [-0.1827, -0.5792],
+    [0.3539, -0.7142],
+]
+
+
+@pytest.mark.parametrize(
+    ("case", "tolerance"),
+    [
+        ({"vertices": STAR, "heated": ["side2", "side4", "side6"]}, 1e-2),
+        ({"vertices": [[0, 0], [1, 0], [1, 0.1], [0, 0.1]]}, 1e-5),
+    ],
+)
+def test_a_profiles_end_holds_where_its_slope_stands_still_for_an_order(case, tolerance):
+    case = {"problem": "duct", "shape": "polygon", "quantities": ["fRe", "nu_H1"], **case}
+    found, truth = (ductref.solve(case | {"tolerance": each}, "fe").profiles for each in (tolerance, 1e-9))
+    for name, sharp in truth.items():
+        assert_holds(found[name], sharp.value, np.array(sharp.uncertainty))

@@ -37,7 +37,10 @@ def profile_limit(levels: Sequence[Samples], sizes: Array, order: float | None) 
     found = estimate(sizes, values, order, step + _ROUND_OFF * largest + levels[-1].noise)
     shared = np.isfinite(found.uncertainty) & _held(levels[-1])
     around = np.concatenate([[0], np.where(shared, found.uncertainty, 0.0), [0]])
-    return Estimate(found.value, np.max([found.uncertainty, around[:-2], around[2:]], axis=0))
+    bar = np.max([found.uncertainty, around[:-2], around[2:]], axis=0)
+    if order is None:  # beside a corner, a slope can stand still for an order, and has but one neighbour
+        bar[[0, -1]] += np.abs(values[-2] - values[-3])[[0, -1]]
+    return Estimate(found.value, bar)
 
 
 def profile_shortfall(last: Samples, found: Estimate, tolerance: float) -> float:
