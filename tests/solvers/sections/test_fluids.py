@@ -151,3 +151,12 @@ def test_wall_layers_leave_room_for_a_core_that_bulges_into_a_thin_gap():
         [1.966, -2.211],
     ]
     assert_agree(solve(case, "fe", solid=solid, solid_conductivity=400), solve(case, "fv"))
+
+
+@pytest.mark.slow
+def test_heat_transfer_inherits_a_power_laws_error_though_its_own_steps_are_small():
+    slit = [[0, 0], [0.9972, 0], [1, 0.1931], [1.0028, 0], [2, 0], [2, 1], [0, 1]]
+    case = {"problem": "duct", "shape": "polygon", "vertices": slit, "flow_index": 3.0}
+    case |= {"heated": ["side5", "side6"], "stations": [0.01033, 0.1584], "quantities": ["nu_H2"]}
+    found, truth = (ductref.solve(case | {"tolerance": t}, "fe").quantities["nu_H2"] for t in (1e-2, 3e-5))
+    assert_holds(found, truth.value, truth.uncertainty)

@@ -20,6 +20,7 @@ from ductref.solvers.sections.still_places import with_still_places
 ELONGATION = 1.0
 _PEAKS = ("peaks", "peak_velocity")
 _STALL = 0.3  # of a step: what a peak's error can keep while two orders agree
+_INHERITED = 0.3  # of a power law's step in its mean flow
 
 
 def solve(case: Duct) -> Solution:
@@ -45,7 +46,8 @@ def _with_tails(
 
     A peak picks the largest of an error's ripples, so it falls unevenly. A power law leaves errors that fall
     as a power of the order, and so sum to order/power steps: for the peak velocity that power is the
-    velocity's own `exponent`, and for an integral it is half as large again, or more.
+    velocity's own `exponent`, and for an integral it is half as large again, or more. A value that is made
+    with that velocity inherits its error in erratic signs, so its own steps can be small by accident.
     """
     noise, steps = dict(level.noise), max(0.0, order / (1.5 * exponent) - 0.5) if exponent else 0.0
     for name in level.values if len(latest) > 2 else ():
@@ -55,5 +57,8 @@ def _with_tails(
         tail = max(steps, _STALL * (name in _PEAKS)) * last
         if exponent and name == "peak_velocity" and order > 4:
             tail = order / exponent * max(last, earlier / 2)
+        if exponent:
+            change = abs(np.divide(latest[-1]["mean_flow"], latest[-2]["mean_flow"]) - 1)
+            tail = np.maximum(tail, _INHERITED * change * np.nan_to_num(np.abs(level.values[name])))
         noise[name] = np.add(noise.get(name, 0.0), tail)
     return replace(level, noise=noise, widening=1 + steps)

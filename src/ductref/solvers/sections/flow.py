@@ -64,6 +64,8 @@ def duct_flow(case: Duct, section: Section, diameter: float) -> Flow:
     }
     found = {name: measure() for name, measure in measures.items() if case.wants(name)}
     values = {name: (float(value), float(flow.error * gain)) for name, (value, gain) in found.items()}
+    if index != 1:  # asked for or not: its steps tell of the error that every other value inherits
+        values["mean_flow"] = flow.mean, flow.error * flow.mean
     if case.wants("dispersion"):
         values["dispersion"] = _dispersion(section, flow, diameter) if case.velocity != "slug" else (0.0, 0.0)
     dissipation = _dissipation(case, section, speed, diameter) if case.brinkman else None
