@@ -3,6 +3,7 @@
 import ctypes
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -49,12 +50,20 @@ def _factors(matrix: sparse.csc_array, definite: bool, reorder: bool) -> SuperLU
         raise SolverError(f"a linear system could not be factorised: {error}") from None
 
 
-def banded(matrix: sparse.csr_array, unknowns: Indices, widest: int = _WIDEST_BAND) -> Solve | None:
+class Rows(NamedTuple):
+    """The parts of a square CSR matrix. SciPy's checks of a small one take as long as its use."""
+
+    data: Array
+    indices: Indices
+    indptr: Indices
+
+
+def banded(matrix: Rows | sparse.csr_array, unknowns: Indices, widest: int = _WIDEST_BAND) -> Solve | None:
     """As `factorise_among`, if the matrix is symmetric and positive, and its band in that turn is narrow.
 
     LAPACK's Cholesky is then several times quicker than sparse factors. Either half of the matrix will do.
     """
-    place = np.full(matrix.shape[0], -1)
+    place = np.full(len(matrix.indptr) - 1, -1)
     place[unknowns] = np.arange(len(unknowns))
     row, column = np.repeat(place, np.diff(matrix.indptr)), place[matrix.indices]
     column, below = np.minimum(row, column), np.abs(row - column)

@@ -36,7 +36,7 @@ class Estimate:
     @classmethod
     def of(cls, value: ArrayLike, uncertainty: ArrayLike = 0.0, reason: str | None = None) -> "Estimate":
         value = np.asarray(value, dtype=float)
-        return cls(value, np.asarray(uncertainty, dtype=float) + np.zeros_like(value), reason)
+        return cls(value, np.asarray(uncertainty, dtype=float) + np.zeros(value.shape), reason)
 
     def shortfall(self, tolerance: float) -> float:
         """The largest ratio of an uncertainty to what the tolerance allows it."""

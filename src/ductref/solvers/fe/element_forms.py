@@ -10,7 +10,7 @@ from ductref.results.fields import Array, Indices
 from ductref.solvers.fe.element_order import WIDEST_BAND, narrow_turn
 from ductref.solvers.fe.ngsolve_meshes import ngsolve as ng
 from ductref.solvers.fv.conductances import Conductances
-from ductref.solvers.linear import MOST_BANDED, Solve, banded
+from ductref.solvers.linear import MOST_BANDED, Rows, Solve, banded
 
 _LOWER_HALF = {"symmetric": True, "symmetric_storage": True}
 
@@ -121,7 +121,6 @@ class Condensed:
         return narrow_turn(self._outer, space.mesh.nv) if space.ndof <= MOST_BANDED else None
 
     @cached_property
-    def _outer(self) -> sparse.csr_array:
+    def _outer(self) -> Rows:
         values, columns, starts = self._form.mat.CSR()
-        parts = np.array(values.NumPy()), np.array(columns, dtype=np.intp), np.array(starts, dtype=np.intp)
-        return sparse.csr_array(parts, (len(starts) - 1,) * 2)
+        return Rows(values.NumPy(), np.array(columns, dtype=np.intp), np.array(starts, dtype=np.intp))

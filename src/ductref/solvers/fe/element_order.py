@@ -5,11 +5,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from ductref.results.fields import Indices
+from ductref.solvers.linear import Rows
 
 WIDEST_BAND = 200  # beyond it, NGSolve's sparse factors are quicker
 
 
-def narrow_turn(lower: sparse.csr_array, nodes: int) -> Indices | None:
+def narrow_turn(lower: Rows, nodes: int) -> Indices | None:
     """From the matrix's `lower` half. The `nodes` come first in it; an edge goes amid its triangles' nodes.
 
     Cuthill and McKee's order of all the unknowns takes longer to find, and leaves a band a third wider.

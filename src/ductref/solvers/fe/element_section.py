@@ -26,7 +26,7 @@ class ElementSection:
         self._space = ng.H1(self._mesh, order=order)
         self._chart = mesh.blocks.chart if mesh.blocks else None
         self._stretch: Any = self._chart.stretch(ng.x, ng.y, ng) if self._chart else 1.0
-        self._area: Any = (self._stretch * self._stretch).Compile() if self._chart else 1.0
+        self._area = ng.CF(self._stretch * self._stretch).Compile() if self._chart else 1.0
         curved = any(edge.curve for edge in mesh.boundary.values())
         self._regions: dict[str, Any] = {}
         self._wall_loads: dict[str, Array] = {}

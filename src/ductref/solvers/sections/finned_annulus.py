@@ -67,9 +67,8 @@ class FinPhysics:
     def quantities(self, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
         """The temperature differences are what is extrapolated: they stay smooth at the poles of Nu."""
         case = self._case
-        found = {
-            k: Estimate.of(e.value, e.uncertainty + self._sliver * abs(e.value)) for k, e in found.items()
-        }
+        if sliver := self._sliver:
+            found = {k: Estimate.of(e.value, e.uncertainty + sliver * abs(e.value)) for k, e in found.items()}
         diameter, heat = case.hydraulic_diameter, 2 * math.pi * case.radius_ratio
         velocity = found["mean_velocity"]
         derived = {

@@ -11,7 +11,7 @@ from ductref.results.fields import Array
 from ductref.solvers.linear import System
 from ductref.solvers.sections.power_law import power_law_flow
 from ductref.solvers.sections.section import Section
-from ductref.solvers.sections.walls import held_at_zero
+from ductref.solvers.sections.walls import held_at_zero, unknowns_on
 
 _LEAST_SLIP = 1e-30  # a smaller Kn changes no digit, and its reciprocal could overflow
 
@@ -79,7 +79,7 @@ def _newtonian(case: Duct, section: Section, diameter: float) -> Flow:
         drags += [1 / (case.knudsen * diameter) * section.wall_mass(wall) for wall in section.wetted]
     if not drags:
         return solve_flow(section)
-    system = section.system(_on_walls(section) & (not slips), sum(drags[1:], drags[0]))
+    system = section.system(unknowns_on(section, section.wetted) & (not slips), sum(drags[1:], drags[0]))
     velocity = system(section.load)
     return _flow(section, velocity, system.round_off)
 
@@ -90,13 +90,14 @@ def _power_law(case: Duct, section: Section, diameter: float) -> Flow:
     accuracy = min(accuracy, section.accuracies[1])
     start = drive * solve_flow(section).velocity
     velocity, error = power_law_flow(
-        section.gradients, drive * section.load, _on_walls(section), start, case.flow_index, accuracy
+        section.gradients,
+        drive * section.load,
+        unknowns_on(section, section.wetted),
+        start,
+        case.flow_index,
+        accuracy,
     )
     return _flow(section, velocity, error)
-
-
-def _on_walls(section: Section) -> np.ndarray:
-    return np.any([section.wall_unknowns(wall) for wall in section.wetted], axis=0)
 
 
 def _dissipation(case: Duct, section: Section, speed: Array, diameter: float) -> Array:

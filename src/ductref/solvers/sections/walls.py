@@ -1,6 +1,8 @@
 """Integrals and conditions on a cross-section's walls."""
 
 from collections.abc import Iterable
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
@@ -10,11 +12,11 @@ from ductref.solvers.sections.section import Operator, Section
 
 
 def unknowns_on(section: Section, walls: Iterable[str]) -> np.ndarray:
-    return np.any([section.wall_unknowns(wall) for wall in walls], axis=0)
+    return reduce(or_, map(section.wall_unknowns, walls), np.zeros(len(section.one), dtype=bool))
 
 
 def load_on(section: Section, walls: Iterable[str]) -> Array:
-    return np.sum([section.wall_load(wall) for wall in walls], axis=0)
+    return sum(map(section.wall_load, walls), np.zeros(len(section.one)))
 
 
 def held_at_zero(section: Section, walls: Iterable[str], plus: Operator = None) -> System:
