@@ -13,7 +13,7 @@ from ductref.results.fields import Array
 _EVEN = 0.25  # the ratio of successive rings; an order more then gains about a digit in each
 _CLOSEST = 0.4  # the ratio with which the slopes at points, too, gain nearly a digit
 # A ring nearer the corner holds less energy, and so may span more. The fewest rings for an error have ratios
-# of this times k·exponent/order, counted from the corner. That saves a third of a strong corner's rings.
+# of this times k·exponent/order, counted from the corner. That saves a quarter of a tip's rings.
 _WIDENING = 0.61
 _STRONG = 0.8  # the exponent. A weaker corner has so few rings that its error would then fall by jerks
 _SMALLEST = 1e-11  # cell, over the duct's width: coordinates have 16 digits
