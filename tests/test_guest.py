@@ -160,3 +160,16 @@ def test_a_run_leaves_the_callers_own_dask_cluster_working(tmp_path):
             assert list(client.run(abs, -2).values()) == [2]
         """
     )
+
+
+def test_a_timer_that_rings_as_our_cluster_closes_prints_nothing():
+    script(
+        """
+        from tornado.util import TimeoutError as Rang
+        from ductref.distributed.clusters import local_client
+
+        with local_client(1) as client:
+            loop = client.loop.asyncio_loop
+        loop.create_future().set_exception(Rang("Timeout"))
+        """
+    )

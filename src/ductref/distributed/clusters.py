@@ -67,6 +67,7 @@ def local_client(workers: int | None = None, entry: str = "") -> Iterator["Clien
                 scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.CRITICAL,
             )
+            cluster.loop.asyncio_loop.set_exception_handler(_quiet_about_timers)
             for worker in cluster.workers.values():
                 lend_solvers(worker, early)
                 stack.callback(stop_solvers, worker)
@@ -74,6 +75,12 @@ def local_client(workers: int | None = None, entry: str = "") -> Iterator["Clien
             client = Client(cluster, set_as_default=False)
             stack.callback(client.close)
         yield client
+
+
+def _quiet_about_timers(loop: Any, context: dict[str, Any]) -> None:
+    """Dask's batched messages wait on timers. If one rings as the loop stops, nobody is left to hear it."""
+    if not ("future" in context and isinstance(context.get("exception"), TimeoutError)):
+        loop.default_exception_handler(context)
 
 
 @contextmanager
