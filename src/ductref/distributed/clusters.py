@@ -67,7 +67,8 @@ def local_client(workers: int | None = None, entry: str = "") -> Iterator["Clien
                 scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.CRITICAL,
             )
-            cluster.loop.asyncio_loop.set_exception_handler(_quiet_about_timers)
+            loop: Any = cluster.loop
+            loop.asyncio_loop.set_exception_handler(_quiet_about_timers)
             for worker in cluster.workers.values():
                 lend_solvers(worker, early)
                 stack.callback(stop_solvers, worker)
