@@ -23,7 +23,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from trust_cases._judging import WORST, judged
-from trust_cases._truths import on_trial, set_patience
+from trust_cases._truths import PATIENCE, on_trial, set_patience
 
 import ductref
 
@@ -117,7 +117,7 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", metavar="ENGINE", help="of the cases drawn, just this engine's")
     parser.add_argument("--without", metavar="ENGINE", help="all but this engine's")
-    parser.add_argument("--patience", type=float, default=20, help="the CPU seconds that one truth may take")
+    parser.add_argument("--patience", type=float, default=PATIENCE, help="CPU seconds for one truth")
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--log", type=Path, help="one line a case; a stopped run goes on from it")
     args = parser.parse_args()

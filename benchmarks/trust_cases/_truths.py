@@ -13,21 +13,14 @@ from ductref.problems.duct_bounds import PROVEN
 from ductref.problems.goal import Effort
 from ductref.problems.jobs import Job
 
+PATIENCE = 90.0  # CPU seconds for any one truth
 _HIGHEST = 18  # order
 _QUICK = 4.0  # CPU seconds; the next truth takes about three times as long
-_BRIEF = 4.0  # the cap of another engine's CPU seconds
-_NOT_DEVELOPED = ("stations", "modes", "walls", "inlet_temperature", "quantities", "field_tolerance")
-_ALONG = (
-    "stations",
-    "walls",
-    "inlet_temperature",
-    "peclet",
-    "upstream",
-    "outlet",
-    "heated_length",
-    "frequency",
-)
-_patience = 20.0  # CPU seconds for any one truth. A trial that is slower has no higher orders
+_BRIEF = 4.0  # CPU seconds: another engine refines no further, and is stopped at thrice as long
+_ALONG = {"stations", "walls", "inlet_temperature", "upstream", "outlet", "heated_length", "frequency"}
+_ALONG |= {"peclet", "prandtl", "inflow", "modes", "quantities", "field_tolerance"}
+_SPOIL_PROOFS = {"generation", "brinkman"}  # but not that of fRe
+_patience = PATIENCE
 
 
 def set_patience(seconds):
@@ -44,10 +37,10 @@ def _solved(case, engine):
     return ductref.solve(json.loads(case), engine)
 
 
-def by(engine, case, effort=None):
+def by(engine, case, effort=None, seconds=20.0):
     """Nothing, if the engine cannot take the case, or takes too long."""
     found = []
-    with suppress(ductref.InputError, ductref.SolverError, TimeoutError), _within(_patience):
+    with suppress(ductref.InputError, ductref.SolverError, TimeoutError), _within(min(seconds, _patience)):
         result = Job.of(read_case(case), engine).solve(effort)
         found.append(result.but(fields=result.fields))
     yield from found
@@ -66,50 +59,81 @@ def _within(seconds):
         signal.setitimer(signal.ITIMER_PROF, 0)
 
 
-def proven(case, engine):
-    """By `bounds`, for the developed values of a straight-walled section."""
-    if not on_trial(case, engine).quantities.keys().isdisjoint(PROVEN):
-        plain = {name: value for name, value in case.items() if name not in _NOT_DEVELOPED}
-        yield from by("bounds", plain | {"tolerance": _sharper(case, engine, 1e-9)}, Effort(seconds=_BRIEF))
+def numerical(case, engine, **changes):
+    """The bounds, the other engine, and then its own. `changes` are to the case that `fe` is given."""
+    if engine == "fe":
+        yield from independent(case, engine)
+    yield from finer(case, engine, **changes)
 
 
-def by_volumes(case, engine):
-    """By `fv`, aimed at a tenth of the trial's own uncertainties, for as long as that is quick."""
-    if engine != "fv" and not read_case(case).refusal("fv"):
-        asked = case | {"tolerance": _sharper(case, engine, 1e-8), "field_tolerance": None}
-        yield from by("fv", asked, Effort(seconds=_BRIEF, same_rate=case["tolerance"]))
+def finer(case, engine, **changes):
+    """What lies along the duct takes nearly all of the time, so developed values have truths without it."""
+    parsed, whole = read_case(case), higher_orders(case, engine, **changes)
+    apart = _developed(case) if case.get("stations") and not parsed.is_coupled else None
+    yield from islice(whole, 1)
+    if apart:
+        yield from islice(_ever_higher(case, engine, apart | {"tolerance": case["tolerance"] / 30}), 3)
+    yield from islice(whole, 1)
+    if engine == "fv":
+        yield from by_volumes(case, engine, case, _patience / 6)
+    yield from whole
 
 
-def _sharper(case, engine, best):
-    entries = (entry for own in on_trial(case, engine).quantities.values() for entry in own.entries())
+def independent(case, engine):
+    """For a trial of `fe`: by `bounds` and by `fv`."""
+    trial, developed = on_trial(case, engine), _developed(case)
+    if read_case(case).is_coupled:
+        yield from by_volumes(case, engine, case)
+        return
+    if not trial.quantities.keys().isdisjoint(PROVEN):
+        plain = _without(developed, _SPOIL_PROOFS) | {"tolerance": _sharper(trial, 1e-9)}
+        plain |= {} if _SPOIL_PROOFS.isdisjoint(case) else {"quantities": ["fRe"]}
+        yield from by("bounds", plain, Effort(seconds=_BRIEF), 3 * _BRIEF)
+    whole = list(by_volumes(case, engine, case)) if trial.seconds < _BRIEF / 3 else []
+    yield from whole or by_volumes(case, engine, developed)
+
+
+def _developed(case):
+    return _without(case, _ALONG | {name for name, value in case.items() if "Z" in str(value)})
+
+
+def _without(case, names):
+    return {name: value for name, value in case.items() if name not in names}
+
+
+def by_volumes(case, engine, posed, seconds=_BRIEF):
+    """Aimed at a tenth of the trial's own uncertainties."""
+    asked = posed | {"tolerance": _sharper(on_trial(case, engine), 1e-8), "field_tolerance": None}
+    iteration = max(1e-5 * case["tolerance"], 1e-10)
+    effort = Effort(seconds=seconds, iteration=iteration, floors=0.01, same_rate=case["tolerance"])
+    yield from by("fv", asked, effort, 3 * seconds)
+
+
+def _sharper(trial, best):
+    entries = (entry for own in trial.quantities.values() for entry in own.entries())
     shares = [bar / abs(value) for value, bar in entries if value and bar and bar > 1e-11 * abs(value)]
-    return min(max(min(shares, default=1.0) / 10, best), case["tolerance"])
+    return min(max(min(shares, default=1.0) / 10, best), trial.case["tolerance"])
 
 
 def higher_orders(case, engine, **changes):
     """By `fe`, two orders past the trial's; then ever higher on meshes for fields, while that is quick."""
-    if on_trial(case, engine).seconds <= _patience:
-        yield from _ever_higher(case, engine, case, changes)
+    if on_trial(case, engine).seconds <= _patience / 8:
+        yield from _ever_higher(case, engine, case | {"tolerance": case["tolerance"] / 30} | changes)
 
 
-def developed(case, engine):
-    """The same without what lies along the duct, which takes nearly all of the time."""
-    if case.get("stations"):
-        without = {name: value for name, value in case.items() if name not in _ALONG} | {"prandtl": "inf"}
-        yield from islice(_ever_higher(case, engine, without, {}), 3)
-
-
-def _ever_higher(case, engine, posed, changes):
+def _ever_higher(case, engine, asked):
     last = max(on_trial(case, engine).diagnostics.get("order", 5) + 2, 7)
-    asked = posed | {"tolerance": case["tolerance"] / 30, "field_tolerance": None} | changes
+    # A trial of `fv` has its own finer meshes to fall back on.
+    seconds = _patience / (3 if engine == "fv" else 1)
     for field_tolerance in (None, 1e-7, 1e-9, 1e-9, 1e-10):
         start = time.process_time()
         effort = _at_orders(range(last - 3, last + 1), case["tolerance"])
-        found = next(by("fe", asked | {"field_tolerance": field_tolerance}, effort), None)
+        found = next(by("fe", asked | {"field_tolerance": field_tolerance}, effort, seconds), None)
         if found is None:
             return
+        taken, seconds = time.process_time() - start, min(seconds, 5 * _QUICK)
         yield found
-        if (last := last + 1 + bool(field_tolerance)) > _HIGHEST or time.process_time() - start > _QUICK:
+        if (last := last + 1 + bool(field_tolerance)) > _HIGHEST or taken > _QUICK:
             return
 
 
@@ -117,5 +141,9 @@ def _at_orders(orders, tolerance):
     """With iterations run out. Fields keep their measured round-off, but not the least that they claim."""
     # By definition, rates within the trial's tolerance are one term.
     return Effort(
-        entries=2 * Effort.entries, orders=orders, iteration=1e-10, floors=0.01, same_rate=tolerance
+        entries=2 * Effort.entries,
+        orders=orders,
+        iteration=max(1e-5 * tolerance, 1e-10),
+        floors=0.01,
+        same_rate=tolerance,
     )

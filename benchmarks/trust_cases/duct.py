@@ -1,6 +1,6 @@
 """Every built-in shape, and random polygons, by `fv` and `fe`.
 
-The truths are a series; for `fe`, the proven bounds and `fv`; and last `fe` at higher orders.
+The truths are a series; the proven bounds; the other engine; and last its own.
 """
 
 import math
@@ -8,7 +8,7 @@ import math
 from ductref.problems.registry import parse_case
 
 from ._draws import spread, tolerance
-from ._truths import by, by_volumes, higher_orders, proven
+from ._truths import by, numerical
 
 SHARE = 4
 
@@ -78,7 +78,4 @@ def truth(case, engine):
         yield from by(
             series, case | {"tolerance": min(case["tolerance"] / 100, 1e-6), "field_tolerance": None}
         )
-    if engine == "fe":
-        yield from proven(case, engine)
-        yield from by_volumes(case, engine)
-    yield from higher_orders(case, engine)
+    yield from numerical(case, engine)

@@ -2,14 +2,17 @@
 
 No series exists. After `bounds` and `fv`, a polygon's truth is the same section turned, mirrored, scaled and
 moved, which Gmsh meshes anew; and a half with `symmetry` has the whole for its truth.
+Profiles are judged on the section itself.
 """
+
+from itertools import islice
 
 import numpy as np
 
 from . import duct, duct_options
 from ._draws import spread
 from ._judging import Moved
-from ._truths import by_volumes, higher_orders, proven
+from ._truths import finer, higher_orders, independent
 from .duct_crowded import lobes
 
 SHARE = 2
@@ -49,15 +52,13 @@ def _place(points):
 
 
 def truth(case, engine):
-    yield from proven(case, engine)
-    yield from by_volumes(case, engine)
+    yield from independent(case, engine)
     if "symmetry" in case and not {"heated", "walls"} & case.keys():
         half = case["vertices"]
         whole = [*half[1:], *([-x, y] for x, y in half[2:0:-1])]
-        for found in higher_orders(case, engine, vertices=whole, symmetry=None):
+        for found in islice(higher_orders(case, engine, vertices=whole, symmetry=None), 1):
             yield Moved(found, lambda points: points)
     elif "vertices" in case:
         moved = {name: _place(case[name]) for name in ("vertices", "solid") if name in case}
-        yield from (Moved(found, _place) for found in higher_orders(case, engine, **moved))
-    else:
-        yield from higher_orders(case, engine)
+        yield from (Moved(found, _place) for found in islice(higher_orders(case, engine, **moved), 1))
+    yield from finer(case, engine)

@@ -7,7 +7,7 @@ from ductref.problems.registry import parse_case
 
 from . import duct_options
 from ._draws import spread
-from ._truths import developed, higher_orders
+from ._truths import numerical
 from .duct_heating import accepted, draw_walls
 from .duct_options import draw_fluid, draw_shape
 
@@ -81,11 +81,9 @@ def draw(rng):
 
 
 def truth(case, engine):
-    """A march's developed values are judged apart, since its own truth is so costly."""
-    parsed = parse_case(case)
-    if not parsed.marches:
-        yield from duct_options.truth(case, engine)
-        return
-    if not parsed.is_coupled:
-        yield from developed(case, engine)
-    yield from higher_orders(case, engine, tolerance=case["tolerance"] / 3)
+    """A march's steps follow its tolerance. In two coordinates, few more can be afforded."""
+    if (parsed := parse_case(case)).marches:
+        return numerical(
+            case, engine, tolerance=case["tolerance"] / (300 if parsed.has_one_coordinate else 3)
+        )
+    return duct_options.truth(case, engine)

@@ -1,13 +1,13 @@
 """The other fluids and walls, mixed, on the shapes that both `fv` and `fe` take.
 
-The truths are a series, the proven bounds, `fv`, and last `fe` at higher orders.
+The truths are a series, the proven bounds, the other engine, and last its own.
 """
 
 import ductref
 from ductref.problems.registry import parse_case
 
 from ._draws import spread
-from ._truths import by, by_volumes, developed, higher_orders, proven
+from ._truths import by, numerical
 
 SHARE = 4
 
@@ -82,7 +82,4 @@ def draw(rng, shape=draw_shape, engines=("fv", "fe")):
 
 def truth(case, engine):
     yield from by("exact", case | {"tolerance": 1e-7})
-    yield from proven(case, engine)
-    yield from by_volumes(case, engine)
-    yield from higher_orders(case, engine)
-    yield from developed(case, engine)
+    yield from numerical(case, engine)

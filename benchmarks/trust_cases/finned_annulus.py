@@ -4,7 +4,7 @@ The truth is `fe` at higher orders; `fe` itself is first set beside `green` and 
 """
 
 from ._draws import spread, tolerance
-from ._truths import by, by_volumes, higher_orders
+from ._truths import by, by_volumes, finer
 
 SHARE = 3
 
@@ -35,5 +35,5 @@ def draw(rng, entry_share=0.15):
 def truth(case, engine):
     if engine == "fe":
         yield from by("green", case | {"tolerance": 1e-5, "field_tolerance": None})
-        yield from by_volumes(case, engine)
-    yield from higher_orders(case, engine)
+        yield from by_volumes(case, engine, case)
+    yield from finer(case, engine)

@@ -52,6 +52,7 @@ def _cut(mesh: Triangulation, marked: np.ndarray, radii: Array) -> Triangulation
 
     boundary, counts = dict(mesh.boundary), cut.sum(axis=1).tolist()
     spoke = {pair: k for k, pair in enumerate(zip(centre.tolist(), rim.tolist(), strict=True))}
+    hollow = np.zeros(len(spokes), dtype=bool)
     for (first, last), edge in mesh.boundary.items():
         if (k := spoke.get((first, last), spoke.get((last, first)))) is None:
             continue
@@ -61,6 +62,8 @@ def _cut(mesh: Triangulation, marked: np.ndarray, radii: Array) -> Triangulation
         boundary.update(zip(pairwise([first, *nodes, last]), edge.cut(*along), strict=True))
         if edge.curve is not None:
             points[nodes] = edge.at(np.array(along))
+            (dx, dy), (x, y) = mesh.points[last] - mesh.points[first], edge.bulge(np.array([0.5]))[0]
+            hollow[k] = dx * y > dy * x
 
     # The nodes from b, and from c, toward a: each step is a trapezium, and a triangle is left at a.
     toward, rings = number[to_spoke].reshape(2, len(a), cut.shape[1]), cut[to_spoke[: len(a)]]
@@ -69,6 +72,9 @@ def _cut(mesh: Triangulation, marked: np.ndarray, radii: Array) -> Triangulation
     b, c = np.concatenate([np.array([b, c])[..., None], toward[..., :-1]], axis=2)[:, rings]
     # The shorter diagonal of each trapezium gives the better angles.
     from_ab = np.hypot(*(points[ab] - points[c]).T) <= np.hypot(*(points[ac] - points[b]).T)
+    # But beside a wall that bulges inward, the other one can leave a sliver that the wall folds.
+    on_b, on_c = np.repeat(hollow[to_spoke].reshape(2, -1), rings.sum(axis=1), axis=1)
+    from_ab = np.where(on_b != on_c, on_b, from_ab)
     outer = np.where(from_ab, [[ab, b, c], [ab, c, ac]], [[ac, b, c], [ab, b, ac]])
     triangles = np.vstack([mesh.triangles[~touched], tips, outer[0].T, outer[1].T])
     return replace(mesh, points=points, triangles=triangles, boundary=boundary)

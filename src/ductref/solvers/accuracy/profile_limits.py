@@ -25,9 +25,7 @@ class Samples:
     least: float = 0.0  # a profile whose largest magnitude is smaller is held as if it were this
     unseen: Array | float = 0.0  # as in Level, in all
     rough: bool = False  # the error may jump from point to point, as a slope's does on triangles
-    cornered: np.ndarray | bool = (
-        False  # a slope beside a corner, whose error falls less evenly than the rest
-    )
+    cornered: np.ndarray | bool = False  # a slope beside a corner, whose error falls less evenly
 
 
 def profile_limit(

@@ -144,7 +144,9 @@ class Conduction:
 
     def _inside(self, field: Array) -> Array:
         images = (factor * (term @ field) for factor, term in self._bulk_terms)
-        return sum(images, self.section.diffuse(field))
+        # Where no wall fixes the level, the round-off of K·1 would act as a leak beside a very slow mode.
+        level = field[0] * self.one if self.axial is not None and self.leak is not None else 0.0
+        return sum(images, self.section.diffuse(field - level))
 
     def _stored(self, field: Array) -> Array:
         image = self._inside(field)

@@ -11,6 +11,8 @@ import ductref
 from ductref.problems.goal import Effort
 from ductref.problems.jobs import Job
 from ductref.problems.registry import parse_case
+from ductref.solvers.accuracy.uncertainty import Estimate
+from ductref.solvers.engines.duct.decay_series import DecaySeries
 
 ENGINES = ["fv", "fe"]
 SLIPPING = {"problem": "duct", "shape": "circle", "knudsen": 0.2, "stations": [0.1]}
@@ -74,3 +76,28 @@ def test_two_orders_are_enough_once_the_time_is_up():
     result = job.solve(Effort(seconds=1e-9))
     assert len(result.history) == 2 and not result.converged
     assert_holds(result.quantities["fRe"], 14.22707688)
+
+
+@pytest.mark.parametrize("engine", ["fv", "fe"])
+def test_heat_that_a_solid_conducts_far_upstream_keeps_its_digits(engine):
+    """Far along, θ = slope · (Z + what is conducted over what is carried), less a few units in 1e8."""
+    case = {"problem": "duct", "shape": "rectangle", "aspect_ratio": 0.5, "peclet": 0.1, "stations": [2000]}
+    case |= {"solid": [[-2, -1], [1.5, -1], [1.5, 1], [-2, 1]], "solid_conductivity": 1e5}
+    case |= {"walls": {"all": {"flux": 1}}, "inlet_temperature": 0, "upstream": "danckwerts"}
+    result = ductref.solve(case | {"quantities": ["bulk_temperature"]}, engine)
+    found, expected = result.quantities["bulk_temperature"], 4 * 11 / 6 * (2000 + (2 + 5e5) / 2 / 0.1**2)
+    assert result.converged and result.diagnostics["energy_balance"] < 1e-5
+    assert abs(found.value[0] - expected) <= found.uncertainty[0] + 10
+
+
+@pytest.mark.parametrize(("fourth", "bars"), [(0.1, [0, 2, np.inf]), (2e-8, [0, np.inf, np.inf])])
+def test_a_term_may_be_any_later_one_while_only_the_mesh_may_excite_those_between(fourth, bars):
+    weights = np.array([0.5, 2e-8, 2e-8, fourth, 2e-8])
+    found = {
+        "decay_rates": Estimate.of([1.0, 2.0, 3.0, 4.0, 5.0], 1e-9),
+        "mode_weights": Estimate.of(weights, 2e-8),
+        "mode_amplitudes": Estimate.of(np.sqrt(weights), 1e-4),
+    }
+    series = DecaySeries(parse_case({"problem": "duct", "shape": "circle", "modes": 3}), 3)
+    rates = series.quantities(found)["decay_rates"]
+    assert rates.uncertainty == pytest.approx(bars, abs=1e-8) and rates.reason is None

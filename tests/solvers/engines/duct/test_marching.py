@@ -118,3 +118,12 @@ def test_a_curved_free_surface_in_two_coordinates_is_that_in_one():
     case |= {"stations": [0.02], "quantities": ["fRe_apparent", "nu_mean"]}
     sector = case | {"shape": "annular-sector", "angle": 40, "symmetry": ["inner", "start", "end"]}
     assert_agree(ductref.solve(sector), ductref.solve(case | {"tolerance": 1e-3}))
+
+
+def test_a_field_holds_ahead_of_its_layer_where_the_error_is_that_of_the_steps():
+    case = {"problem": "duct", "shape": "circle", "stations": [0.001823, 0.009568], "inlet_temperature": 0}
+    case["viscosity_law"] = "(1 + (0.1*shear)^2)^(-0.147)*exp(2.3*theta)"
+    case["walls"] = {"wall": {"flux": 0.6465}}
+    value, bar = ductref.solve(case, "fv").sample("temperature", [[0.0, 0.0], [0.09376, 0.0]])
+    finer = [1.757e-5, 4.041e-5]  # at a tolerance of 1e-5, good to 2e-7
+    assert (np.abs(value[1] - finer) <= bar[1]).all() and bar.max() < 1e-4

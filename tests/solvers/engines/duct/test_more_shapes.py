@@ -225,3 +225,12 @@ def test_nor_do_the_thinner_ones_of_a_march():
     mesh = duct_mesh(parse_case(case), 1.0)
     section = ElementSection(mesh.triangulation, 3)
     assert section.load @ section.one * mesh.scale**2 == pytest.approx(math.pi, rel=1e-6)
+
+
+def test_rings_at_the_ends_of_hollow_arcs_fold_no_triangle():
+    vertices = [[0.9822, -0.0069, -0.1], [0.4627, 0.7965, -0.02658], [-0.5202, 0.47, -0.06866]]
+    vertices += [[-0.5029, -0.5237, -0.09119], [0.3197, -0.5586, 0.3]]
+    case = {"shape": "polygon", "vertices": vertices, "velocity": "slug", "stations": [0.0021, 0.0216]}
+    case |= {"walls": {"all": {"temperature": "x + 2"}}, "inlet_temperature": "x + 2"}
+    found = solve(case, quantities=["wall_flux_all"]).quantities["wall_flux_all"]
+    assert (np.abs(found.value) <= np.add(found.uncertainty, 1e-9)).all()

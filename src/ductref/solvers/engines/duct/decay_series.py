@@ -156,17 +156,20 @@ class DecaySeries:
         groups = [g for g in _equal(rates.value, self._same_rate) if not most[g].sum() < LEAST_WEIGHT]
         if rates.uncertainty.any():  # else these are one mesh's own values
             self.groups = [*groups, *[slice(0, 0)] * self.count][: self.count]
-        terms = np.full((2 + 2 * len(names), len(rates.value)), np.nan)
+        terms = np.full((2 + 2 * len(names), len(rates.value) + 1), np.nan)
         for k, group in enumerate(groups):
             shares = size[group] ** 2
             terms[:2, k] = shares @ rates.value[group] / shares.sum(), rates.uncertainty[group].max()
             terms[2:, k] = [
                 own[group].sum() for name in names for own in (found[name].value, found[name].uncertainty)
             ]
+        if np.isfinite(rates.value[-1]):  # the spare terms ran out, so the next could be anything
+            terms[::2, len(groups) :], terms[1::2, len(groups) :] = 0.0, np.inf
         terms = _allowing_for(terms, [least[group].sum() < LEAST_WEIGHT for group in groups])[:, : self.count]
+        reason = None if np.isinf(terms[1]).any() else _MISSING
         firsts = [*(group.start for group in groups), *[0] * self.count][: self.count]
         derived = {
-            name: replace(found[name][firsts], value=value, reason=_MISSING).widened_to(bar)
+            name: replace(found[name][firsts], value=value, reason=reason).widened_to(bar)
             for name, value, bar in zip(["decay_rates", *names], terms[::2], terms[1::2], strict=True)
         }
         floor = WEIGHT_FLOOR * self.case.tolerance
@@ -175,9 +178,9 @@ class DecaySeries:
 
 def _allowing_for(terms: Array, doubtful: Sequence[bool]) -> Array:
     """Rows of values and their bars, in turn. If a doubtful term does not count, each later one moves up."""
-    wide = terms.copy()
-    for k, doubts in enumerate(np.cumsum(doubtful)):
-        others = terms[:, k : k + doubts + 1]
+    wide, sure = terms.copy(), np.flatnonzero(np.logical_not(doubtful))
+    for k in range(len(doubtful)):
+        others = terms[:, k : sure[k] + 1 if k < len(sure) else None]
         wide[1::2, k] = np.fmax.reduce(np.abs(others[::2] - terms[::2, [k]]) + others[1::2], axis=1)
     return wide
 

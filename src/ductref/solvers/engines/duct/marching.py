@@ -43,6 +43,7 @@ class Marching:
     def __init__(self, case: Duct) -> None:
         self._case, self._levels, self._first_cells = case, 0, 0
         self._parts: dict[str, dict[str, Array]] = {}
+        self._field_steps: dict[str, Array] = {}  # each field's largest error by the steps, at each station
 
     def read(self, flow: Flow, reading: Reading, scale: float, into: Readings) -> None:
         case, section = self._case, flow.equation.section
@@ -62,6 +63,7 @@ class Marching:
         )
         marched = partial(Run, fluid, speed=speed, theta=theta, accuracy=accuracy)
         values, means = self._values(run := marched(legs, density=density), flow, scale)
+        fields = self._fields(run, speed)
         if not self._parts:
             finer = marched([replace(leg, even=1.5 * leg.even) for leg in legs], density=1.5 * density)
             later = marched([replace(leg, even=1.5 * leg.even) for leg in legs], density=density)
@@ -70,6 +72,10 @@ class Marching:
                 self._parts[part] = {
                     name: np.nan_to_num(np.abs(found[name] - own)) for name, own in values.items()
                 }
+            self._field_steps = {
+                name: np.nan_to_num(np.abs((rows - fields[name]) * section.one).max(axis=1))
+                for name, rows in self._fields(finer, speed).items()
+            }
 
         def unseen(name: str) -> Budget:
             size = np.abs(values[name]) + scale * name.startswith(("bulk_", "wall_", "drive_", "peaks"))
@@ -83,11 +89,12 @@ class Marching:
         for name in values.keys() - means.keys():
             into.value(name, values[name], unseen(name))
         into.diagnostics |= {"energy_balance": run.imbalance, "steps": len(run.steps_of("shear")[0])}
-        z = np.array(case.stations)
-        into.field("velocity_at_stations", _so_far(self._speeds(run, speed, z)), zero_on=flow.equation.sticks)
-        into.field("temperature", _so_far(temperatures := self._temperatures(run, z)))
+        # The steps' error changes its sign across a layer, so a point's own history can miss it.
+        made = {name: _so_far(rows, self._field_steps[name] / fineness**3) for name, rows in fields.items()}
+        into.field("velocity_at_stations", made["velocity_at_stations"], zero_on=flow.equation.sticks)
+        into.field("temperature", made["temperature"])
         if case.solid:  # whether the fluid boils depends on this
-            last = np.nan_to_num(temperatures[z.argmax()])
+            last = np.nan_to_num(fields["temperature"][np.argmax(case.stations or ())])
             into.diagnostics["wetted_peak"] = float(section.peak(last, section.wetted))
 
     def _legs(self, flow: Flow, reading: Reading, first: float) -> list[Leg]:
@@ -129,8 +136,10 @@ class Marching:
             for name in heated.parts
         }
 
-    def _speeds(self, run: Run, inflow: Array, z: Array) -> Array:
-        return np.where((z <= 0)[:, None], inflow, run.at("speed", z))
+    def _fields(self, run: Run, inflow: Array) -> dict[str, Array]:
+        z = np.array(self._case.stations)
+        speeds = np.where((z <= 0)[:, None], inflow, run.at("speed", z))
+        return {"velocity_at_stations": speeds, "temperature": self._temperatures(run, z)}
 
     def _temperatures(self, run: Run, z: Array) -> Array:
         means, one = self._means(run, z), run.legs[0].heating.conduction.one
@@ -204,9 +213,9 @@ class Marching:
         return derived
 
 
-def _so_far(rows: Array) -> Callable[[], Made]:
+def _so_far(rows: Array, errors: Array) -> Callable[[], Made]:
     """Past a reversal there is no field. Its rows are 0, under a bar that says nothing."""
-    return lambda: (np.nan_to_num(rows), None, np.where(np.isnan(rows).any(axis=1), UNKNOWN, 0.0))
+    return lambda: (np.nan_to_num(rows), None, np.where(np.isnan(rows).any(axis=1), UNKNOWN, errors))
 
 
 def _first_root(case: Duct, flow: Flow, fineness: float) -> float:

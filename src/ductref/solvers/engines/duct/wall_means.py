@@ -46,10 +46,10 @@ class WallMeans:
         heating, count = self.heating, len(self.heating.responses)
         means, first = read[0], 1 + len(heating.parts)
         heat = heat + (read[1] - heating.conduction.shift * means)[first : first + count]
-        gained = heating.total * read[1, 0]
+        gained = carried = heating.total * read[1, 0]
         if self.orders == 3:
             heat, gained = heat - read[2, first + count : -1], gained - read[2, -1]
-        heats, values = iter(heat), {"bulk_temperature": means[0], "gained": gained}
+        heats, values = iter(heat), {"bulk_temperature": means[0], "gained": gained, "carried": carried}
         for (name, part), beside in zip(heating.parts.items(), means[1:], strict=False):
             own = given[name] if given else 0 * beside
             flux = next(heats) / part.length if part.is_set else own
@@ -77,7 +77,8 @@ def read_means(readers: Sequence[WallMeans], names: Sequence[str], trajectory: T
         found["fade"][own] = np.exp(-path.fading * (z[own] - path.stretch.start)) if path.fading else 1.0
         found["level"][own] = heating.level
         gains = [part.length * values[f"wall_flux_{name}"] for name, part in heating.parts.items()]
-        gains += [heating.energy.source @ heating.conduction.one + 0 * z[own], -values["gained"]]
+        gains += [heating.energy.source @ heating.conduction.one + 0 * z[own]]
+        gains += [-values["carried"], values["carried"] - values["gained"]]  # they can all but cancel
         gains += [
             course.at(z[own])[:, 0] * (load @ heating.conduction.one)
             for course, load in heating.energy.varying_sources
