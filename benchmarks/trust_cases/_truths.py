@@ -68,8 +68,8 @@ def numerical(case, engine, **changes):
 
 def finer(case, engine, **changes):
     """What lies along the duct takes nearly all of the time, so developed values have truths without it."""
-    parsed, whole = read_case(case), higher_orders(case, engine, **changes)
-    apart = _developed(case) if case.get("stations") and not parsed.is_coupled else None
+    whole, coupled = higher_orders(case, engine, **changes), getattr(read_case(case), "is_coupled", False)
+    apart = _developed(case) if case.get("stations") and not coupled else None
     yield from islice(whole, 1)
     if apart:
         yield from islice(_ever_higher(case, engine, apart | {"tolerance": case["tolerance"] / 30}), 3)

@@ -13,6 +13,9 @@ from scipy import sparse
 from ductref.results.charts import Conformal
 from ductref.results.fields import Array, Indices
 
+# A polar chart goes on far inside this radius, where differences are round-off and no flow passes.
+LEAST_STRETCH = 1e-8
+
 
 @dataclass(frozen=True, eq=False)
 class Cells:
@@ -66,8 +69,10 @@ class Cells:
 
 
 def upward_in(chart: Conformal | None, points: Array) -> Array | None:
-    """At (cells, points, 2) of the chart."""
+    """At (cells, points, 2) of the chart. It fades inside LEAST_STRETCH, where cells count as larger."""
     if chart is None:
         return None
     slopes = chart.slopes(points.reshape(-1, 2))
-    return (slopes[..., 1] / np.hypot(slopes[..., 0], slopes[..., 1])).T.reshape(2, *points.shape[:2])
+    fading = np.minimum(chart.stretch(*points.reshape(-1, 2).T) / LEAST_STRETCH, 1.0)[:, None]
+    upward = fading * slopes[..., 1] / np.hypot(slopes[..., 0], slopes[..., 1])
+    return upward.T.reshape(2, *points.shape[:2])

@@ -10,8 +10,6 @@ from ductref.results.fields import Array, Fields, Indices
 from ductref.solvers.discrete.cells import Cells
 from ductref.solvers.discrete.linear import Solve, System
 
-# A polar chart goes on far inside this radius, where differences are round-off and no flow passes.
-LEAST_STRETCH = 1e-8
 Operator = Any  # the engine's own kind of matrix: it takes `number * operator`, `+` and `operator @ field`
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ductref.problems.shapes import INTERFACE
 from ductref.problems.terms.viscosity_law import LEAST_SHEAR
 from ductref.results.fields import Array
 from ductref.solvers.discrete.cells import Cells
@@ -40,8 +41,10 @@ class Balance:
         return self.equation.section.fluid_cells.in_units_of(self.equation.diameter)
 
     def at_rest(self) -> Array:
-        """But for the walls."""
+        """But for the walls, and a solid that moves with them."""
         section, state = self.equation.section, np.zeros(self._size * (1 + bool(self.equation.induction)) + 1)
+        if solid_speed := self.equation.speeds.get(INTERFACE):
+            state[: self._size] = solid_speed * section.one * ~self.cells.reached
         for wall in self.equation.sticks:
             own = np.flatnonzero(section.wall_unknowns(wall))
             state[own] = self.equation.speeds.get(wall, 0.0) * section.one[own]

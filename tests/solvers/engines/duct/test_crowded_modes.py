@@ -95,3 +95,15 @@ def test_neighbours_are_converged_after_round_off_stops_the_slowest_mode(engine,
     result, truth = duct(engine, **case), duct("exact", **case | {"tolerance": 1e-11}).quantities["nu_T"]
     assert result.converged
     assert_holds(result.quantities["nu_T"], truth.value, truth.uncertainty)
+
+
+@pytest.mark.slow
+def test_rates_that_only_the_coarse_meshes_join_are_not_one_term():
+    """The fifth and sixth lie 1.12 tolerances apart, and under one on each of seven grids."""
+    case = {"problem": "duct", "shape": "rectangle", "aspect_ratio": 0.789, "darcy": 0.001125, "modes": 6}
+    case["solid"] = [[-1.09075, -0.809], [1.6277, -0.809], [1.6277, 1.789], [-1.09075, 1.789]]
+    case |= {"solid_conductivity": 484, "tolerance": 1e-3}
+    ours, theirs = (ductref.solve(case, engine).quantities["mode_weights"] for engine in ("fv", "fe"))
+    assert theirs.value[4:] == pytest.approx([4.87e-4, 0.069088], rel=1e-3) and None not in ours.value[:4]
+    for (value, bar), true in zip(ours.entries(), theirs.value, strict=True):
+        assert value is None or abs(value - true) <= bar + 1e-7

@@ -149,3 +149,17 @@ def test_the_shear_on_a_solid_that_moves(engine):
     assert_holds(result.profiles["interface_shear"], 3.0)
     value, bar = result.sample("velocity", [[1, 0], [1, 0.01]])
     assert (np.abs(value - [0.75, 0.75 + 1.5 * 0.01 * 0.99]) <= bar).all() and bar.max() < 1e-3
+
+
+def test_the_induced_field_is_odd_right_through_the_centre_of_a_circle(engine):
+    case = {"problem": "duct", "shape": "circle", "hartmann": 1.0, "tolerance": 1e-3}
+    value, bar = ductref.solve(case, engine).sample("induced_field", [[0, 1e-18], [0, -1e-15], [0, 0]])
+    assert (np.abs(value) <= bar).all() and np.abs(value).max() < 1e-9
+
+
+def test_a_solid_moves_with_its_walls_under_a_viscosity_law_too(engine):
+    case = {"problem": "duct", "shape": "rectangle", "aspect_ratio": 0.5, "wall_speed": {"all": 0.2}}
+    case |= {"solid": [[-1.3, -0.7], [1.2, -0.7], [1.2, 0.8], [-1.3, 0.8]], "solid_conductivity": 40}
+    case |= {"viscosity_law": "1 + 1/(1 + shear^2)", "tolerance": 1e-2}
+    value, bar = ductref.solve(case, engine).sample("velocity", [[-1.2, 0], [-1.01, 0.1], [1, 0], [0, 0.5]])
+    assert (np.abs(value - 0.2) <= bar).all() and np.abs(value - 0.2).max() < 1e-6

@@ -204,3 +204,10 @@ def test_what_is_refused_gets_one_line(cli, case_file, change, words):
     case = {"problem": "duct", "shape": "circle", "stations": [0.1]} | change
     ran = cli("solve", case_file(case))
     assert ran.refused(words), ran.err
+
+
+def test_a_lag_starts_from_the_heat_that_enters_and_not_from_the_error_at_a_held_inlet():
+    case = {"problem": "duct", "shape": "annulus", "radius_ratio": 0.3227, "stations": [0.05, 0.43]}
+    case |= {"walls": {"all": {"flux": 1}}, "inlet_temperature": 0, "frequency": 222.6, "peclet": 47.6}
+    ours, exact = (ductref.solve(case, engine).quantities["bulk_lag"] for engine in ("fe", "exact"))
+    assert ours.value == pytest.approx(exact.value, abs=max(ours.uncertainty))

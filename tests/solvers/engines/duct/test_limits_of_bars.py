@@ -96,6 +96,7 @@ def test_a_term_may_be_any_later_one_while_only_the_mesh_may_excite_those_betwee
     found = {
         "decay_rates": Estimate.of([1.0, 2.0, 3.0, 4.0, 5.0], 1e-9),
         "mode_weights": Estimate.of(weights, 2e-8),
+        "mode_ends": Estimate.of(np.ones((2, 5))),
         "mode_amplitudes": Estimate.of(np.sqrt(weights), 1e-4),
     }
     series = DecaySeries(parse_case({"problem": "duct", "shape": "circle", "modes": 3}), 3)

@@ -7,10 +7,9 @@ import numpy as np
 
 from ductref.meshes.triangles.triangulation import Edge, Triangulation
 from ductref.results.fields import Array
-from ductref.solvers.discrete.cells import Cells, upward_in
+from ductref.solvers.discrete.cells import LEAST_STRETCH, Cells, upward_in
 from ductref.solvers.discrete.fe.ngsolve_meshes import ngsolve as ng
 from ductref.solvers.discrete.fe.ngsolve_meshes import to_ngsolve
-from ductref.solvers.discrete.section import LEAST_STRETCH
 
 
 def element_cells(triangulation: Triangulation, space: Any, order: int, degree: int) -> Cells:

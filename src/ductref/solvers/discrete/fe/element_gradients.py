@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ductref.results.fields import Array
+from ductref.solvers.discrete.cells import LEAST_STRETCH
 from ductref.solvers.discrete.fe.element_forms import Condensed, Form
 from ductref.solvers.discrete.fe.ngsolve_meshes import ngsolve as ng
 from ductref.solvers.discrete.linear import Solve
-from ductref.solvers.discrete.section import LEAST_STRETCH
 
 
 class ElementGradients:

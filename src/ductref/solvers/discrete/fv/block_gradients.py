@@ -6,9 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ductref.results.fields import Array, Indices
-from ductref.solvers.discrete.cells import Cells
+from ductref.solvers.discrete.cells import LEAST_STRETCH, Cells
 from ductref.solvers.discrete.linear import Constrained, Solve
-from ductref.solvers.discrete.section import LEAST_STRETCH
 
 
 class BlockGradients:

@@ -31,6 +31,7 @@ class _Terms(NamedTuple):
     rates: Array
     weights: Array  # (means, terms)
     parts: Array  # (terms, modes)
+    ends: Array  # (2, terms): the least and greatest rates that count in each, over its own
     modes: Modes
 
 
@@ -130,6 +131,7 @@ class DecaySeries:
             into.value(name, weights, unseen[-1])
         # A weight that only the mesh gives falls as h⁴, and its root as everything else does.
         into.value("mode_amplitudes", np.sqrt(heaviest), sum(unseen, Budget()) * heaviest**-0.5)
+        into.value("mode_ends", terms.ends, Budget())
         return terms, sizes
 
     def _terms(self, path: Path, means: Callable[[Path], Mapping[str, Array]]) -> _Terms:
@@ -137,6 +139,7 @@ class DecaySeries:
         each = np.array(list(means(path).values())) * transient
         rates, weights = np.full(self._wanted, np.nan), np.full((len(each), self._wanted), np.nan)
         parts, heaviness = np.zeros((self._wanted, len(modes.rates))), np.abs(each).max(axis=0)
+        ends = np.array([rates, rates])
         excited = np.flatnonzero(heaviness > 1e-4 * LEAST_WEIGHT)
         groups = (excited[group] for group in _equal(modes.rates[excited], self._same_rate))
         # A mesh can take some weight from a mode that just counts, so the limit decides.
@@ -144,7 +147,9 @@ class DecaySeries:
         for k, group in enumerate(itertools.islice(heavy, self._wanted)):
             weights[:, k], parts[k, group] = each[:, group].sum(axis=1), transient[group]
             rates[k] = np.average(modes.rates[group], weights=heaviness[group])
-        return _Terms(rates, weights, parts, modes)
+            counted = group[heaviness[group] >= min(LEAST_WEIGHT / 3, heaviness[group].max())]
+            ends[:, k] = modes.rates[counted[[0, -1]]] / rates[k]
+        return _Terms(rates, weights, parts, ends, modes)
 
     def quantities(self, found: Mapping[str, Estimate]) -> dict[str, Estimate]:
         rates, names = (
@@ -153,7 +158,8 @@ class DecaySeries:
         )
         size, bar = np.abs(found["mode_amplitudes"].value), found["mode_amplitudes"].uncertainty
         least, most = np.maximum(size - bar, 0) ** 2, (size + bar) ** 2
-        groups = [g for g in _equal(rates.value, self._same_rate) if not most[g].sum() < LEAST_WEIGHT]
+        runs = _equal(rates.value * found["mode_ends"].value[0], self._same_rate)
+        groups = [run for run in runs if not most[run].sum() < LEAST_WEIGHT]
         if rates.uncertainty.any():  # else these are one mesh's own values
             self.groups = [*groups, *[slice(0, 0)] * self.count][: self.count]
         terms = np.full((2 + 2 * len(names), len(rates.value) + 1), np.nan)
@@ -163,6 +169,9 @@ class DecaySeries:
             terms[2:, k] = [
                 own[group].sum() for name in names for own in (found[name].value, found[name].uncertainty)
             ]
+        for k, group in enumerate(groups if rates.uncertainty.any() else ()):
+            if _may_regroup(group, rates, found["mode_ends"], self._same_rate):
+                terms[1::2, k : len(groups)] = np.inf
         if np.isfinite(rates.value[-1]):  # the spare terms ran out, so the next could be anything
             terms[::2, len(groups) :], terms[1::2, len(groups) :] = 0.0, np.inf
         terms = _allowing_for(terms, [least[group].sum() < LEAST_WEIGHT for group in groups])[:, : self.count]
@@ -174,6 +183,17 @@ class DecaySeries:
         }
         floor = WEIGHT_FLOOR * self.case.tolerance
         return derived | {name: replace(derived[name], floor=floor, aim=WEIGHT_AIM) for name in names}
+
+
+def _may_regroup(run: slice, rates: Estimate, ends: Estimate, tolerance: float) -> bool:
+    """Whether a rate may lie on either side of the run's limit: a mesh joins rates, and parts them."""
+    first = run.start
+    reach = 1 - rates.value[first] * ends.value[0, first] / (rates.value * ends.value)
+    # Rates that are held to the tolerance cannot be much nearer than they seem.
+    shares = np.fmin(rates.uncertainty / rates.value, tolerance)
+    doubt = (shares + shares[first]) * (np.arange(len(shares)) != first)
+    last = reach[1] + doubt + ends.uncertainty[1] + ends.uncertainty[0, first]
+    return bool((last[run] > tolerance).any() or ((reach[0] - doubt)[run.stop :] < tolerance).any())
 
 
 def _allowing_for(terms: Array, doubtful: Sequence[bool]) -> Array:

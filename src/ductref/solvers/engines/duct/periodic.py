@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -39,9 +40,13 @@ def read_periodic(
         f"wall_{{}}_{name.replace('{', '{{').replace('}', '}}')}": f"wall_temperature_{name}"
         for name in duct.heatings[duct.heated].parts
     }
-    lags = _lags(
-        case, lambda places: np.array([*map(read(settled.last, places).get, names.values())]), z, lost
-    )
+
+    def means_of(trajectory: Trajectory, places: Array) -> Array:
+        return np.array([*map(read(trajectory, places).get, names.values())])
+
+    inlet = _first(case) * np.geomspace(1e-6, 1, 7)
+    noise = np.abs(means_of(settled.last, inlet) - means_of(settled.earlier, inlet)).max(axis=1)
+    lags = _lags(case, partial(means_of, settled.last), z, lost, noise)
     for (label, name), lag in zip(names.items(), lags, strict=True):
         size = np.abs(means[name])
         into.value(label.format("amplitude"), size * means["fade"], unseen[name] * means["fade"])
@@ -49,9 +54,17 @@ def read_periodic(
     into.periodic_field("temperature", changing(settled, z, duct.formula_error)(), np.nan_to_num(lags[0]))
 
 
-def _lags(case: Duct, values_at: Callable[[Array], Array], z: Array, lost: float) -> Array:
-    """(means, stations), with the bulk first. Each phase is followed in steps of less than a radian."""
-    first = min(demands.soonest(case), 0.1 / case.frequency)
+def _first(case: Duct) -> float:
+    """A Z before which a phase has hardly turned."""
+    return min(demands.soonest(case), 0.1 / case.frequency)
+
+
+def _lags(case: Duct, values_at: Callable[[Array], Array], z: Array, lost: float, noise: Array) -> Array:
+    """(means, stations), with the bulk first. Each phase is followed in steps of less than a radian.
+
+    `noise` is each mean's error at the inlet, where a mean that starts from 0 has no phase but that error's.
+    """
+    first = _first(case)
     count = int(min(max(z.max(), first) * case.frequency * 2, _MOST_PLACES / 4)) + 2
     places = np.unique(
         [*z, *np.geomspace(first, max(z.max(), first), 60), *np.linspace(first, max(z.max(), first), count)]
@@ -76,7 +89,8 @@ def _lags(case: Duct, values_at: Callable[[Array], Array], z: Array, lost: float
             kept = np.flatnonzero(own)
             lag[kept] = np.unwrap(-np.angle(row[kept]))
             # Z = 0⁺ is the first place where the mean is well clear of its errors.
-            clear = np.flatnonzero(own & (places > 0) & (np.abs(row) > 1e-3 * abs(row[start])))
+            least = max(1e-3 * abs(row[start]), 10 * noise[k])
+            clear = np.flatnonzero(own & (places > 0) & (np.abs(row) > least))
             anchor = lag[clear[0] if len(clear) else kept[-1]]
             lag += (anchor - lowest) % (2 * math.pi) + lowest - anchor
         if len(places) > _MOST_PLACES and wide.any():
