@@ -163,3 +163,12 @@ def test_a_solid_moves_with_its_walls_under_a_viscosity_law_too(engine):
     case |= {"viscosity_law": "1 + 1/(1 + shear^2)", "tolerance": 1e-2}
     value, bar = ductref.solve(case, engine).sample("velocity", [[-1.2, 0], [-1.01, 0.1], [1, 0], [0, 0.5]])
     assert (np.abs(value - 0.2) <= bar).all() and np.abs(value - 0.2).max() < 1e-6
+
+
+def test_a_lag_beside_a_wall_is_the_limit_from_inside(engine):
+    case = {"problem": "duct", "shape": "circle", "womersley": 10.0}
+    radii = np.array([0.97, 0.99, 0.999, 0.99999])
+    value, bar = ductref.solve(case, engine).sample("velocity_lag", np.outer(radii, [1, 0]))
+    wave = 5.0 * 1j**1.5  # the number is on the diameter
+    expected = -np.angle((1 - special.jv(0, wave * radii) / special.jv(0, wave)) / 1j)
+    assert (np.abs(value - expected) <= bar).all() and (engine == "fv" or bar.max() < 1e-2)

@@ -1,7 +1,6 @@
 """What the parts of a section's physics find on one mesh, gathered into a level."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from ductref.results.fields import Array, Fields
 from ductref.solvers.accuracy.levels import Level, Profiles
 from ductref.solvers.analyses.evolve import Settled
 from ductref.solvers.discrete.section import Section
+from ductref.solvers.engines.duct.periodic_fields import as_amplitude_and_lag
 from ductref.solvers.physics.conduction import Conduction
 
 # A field; a stack of fields like it, whose magnitudes add to its error; and a constant that does.
@@ -80,25 +80,8 @@ class Readings:
             }
             drawn = draw({name: parts[0] for name, parts in made.items()}, zero_on, noise)
             for name, lags in periodic.items():
-                drawn = replace(_polar(drawn, name, lags), interpolant=_polar(drawn.interpolant, name, lags))
+                drawn = as_amplitude_and_lag(drawn, name, lags)
             return drawn
 
         found = self._values, self._unseen, profiles or {}, self.diagnostics, fields
         return Level(self._section.cells, *found, holds_solver=False)
-
-
-def _polar(holder: Any, name: str, lags: Array) -> Any:
-    """From the real and imaginary parts, which it holds under the names of the amplitude and the lag."""
-    amplitude, lag = f"{name}_amplitude", f"{name}_lag"
-    if amplitude not in getattr(holder, "values", ()):
-        return holder
-    field = holder.values[amplitude] + 1j * holder.values[lag]
-    values, errors = (
-        {amplitude: np.abs(field), lag: np.asarray(lags)[..., None] - np.angle(field)},
-        dict(holder.errors),
-    )
-    if amplitude in errors:
-        errors[amplitude] = error = np.hypot(errors[amplitude], errors[lag])
-        size = np.abs(field) if error.shape == field.shape else np.abs(field).mean(axis=-1, keepdims=True)
-        errors[lag] = np.minimum(error / np.maximum(size, 1e-300), np.pi)
-    return replace(holder, values={**holder.values, **values}, errors=errors)

@@ -1,0 +1,48 @@
+"""A periodic field's amplitude and lag, from its real and imaginary parts."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ductref.results.fields import Array, Fields
+from ductref.results.lattice_nodes import node_shares
+from ductref.results.triangle_interpolant import TriangleInterpolant
+
+_ZERO = 1e-13  # of the largest amplitude
+_INSET = 1e-7  # of a triangle
+
+
+def as_amplitude_and_lag(fields: Fields, name: str, lags: Array) -> Fields:
+    """It holds the parts under the names of the amplitude and the lag. Each lag is within π of its row's."""
+    return replace(_polar(fields, name, lags), interpolant=_polar(fields.interpolant, name, lags))
+
+
+def _polar(holder: Any, name: str, lags: Array) -> Any:
+    amplitude, lag = f"{name}_amplitude", f"{name}_lag"
+    if amplitude not in getattr(holder, "values", ()):
+        return holder
+    field = holder.values[amplitude] + 1j * holder.values[lag]
+    size, phase, errors = np.abs(field), np.angle(field), dict(holder.errors)
+    least, unseen = size, np.zeros(1)
+    if isinstance(holder, TriangleInterpolant):
+        zero = size <= _ZERO * size.max(axis=-1, keepdims=True)
+        phase = np.where(zero, np.angle(_just_inside(holder, amplitude, lag)), phase)
+        least = np.where(zero, np.inf, size)[..., holder.pieces].min(axis=-1)
+        least = np.where(np.isinf(least), 0.0, least)
+        span = np.ptp(phase[..., holder.pieces], axis=-1)
+        unseen = np.where(span > np.pi, 2 * np.pi, _INSET * span)  # no polynomial follows a jump of 2π
+    if amplitude in errors:
+        errors[amplitude] = error = np.hypot(errors[amplitude], errors[lag])
+        errors[lag] = np.minimum(error / np.maximum(least, 1e-300), np.pi) + unseen
+    values = {amplitude: size, lag: np.asarray(lags)[..., None] - phase}
+    return replace(holder, values={**holder.values, **values}, errors=errors)
+
+
+def _just_inside(holder: TriangleInterpolant, real: str, imaginary: str) -> Array:
+    """Beside each node. On a wall where the field vanishes, its lag is the limit from inside."""
+    shares = node_shares(holder.degree, even=holder.powers is not None) * (1 - _INSET) + _INSET / 3
+    a, b = (holder.polynomials(part).everywhere(shares[:, 1:]) for part in (real, imaginary))
+    found = np.zeros(holder.values[real].shape, dtype=complex)
+    np.add.at(found.T, holder.pieces.T, (a + 1j * b).T)
+    return found
