@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ductref.results.charts import Conformal
+from ductref.meshes.orthogonal.charts import Chart
 from ductref.results.fields import Array, Indices
 
 # A polar chart goes on far inside this radius, where differences are round-off and no flow passes.
@@ -68,7 +68,7 @@ class Cells:
         return np.bincount(self.unknowns.ravel(), minlength=self.size) > 0
 
 
-def upward_in(chart: Conformal | None, points: Array) -> Array | None:
+def upward_in(chart: Chart | None, points: Array) -> Array | None:
     """At (cells, points, 2) of the chart. It fades inside LEAST_STRETCH, where cells count as larger."""
     if chart is None:
         return None

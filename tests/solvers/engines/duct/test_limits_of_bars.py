@@ -102,3 +102,20 @@ def test_a_term_may_be_any_later_one_while_only_the_mesh_may_excite_those_betwee
     series = DecaySeries(parse_case({"problem": "duct", "shape": "circle", "modes": 3}), 3)
     rates = series.quantities(found)["decay_rates"]
     assert rates.uncertainty == pytest.approx(bars, abs=1e-8) and rates.reason is None
+
+
+def test_a_field_counts_the_round_off_of_a_gap_that_all_but_closes():
+    case = {"problem": "duct", "shape": "annulus", "radius_ratio": 0.9996516, "eccentricity": 0.9999}
+    points = ductref.solve(case | {"tolerance": 1e-2}, "fe").fields.points[::50]
+    (ours, bar), (theirs, other) = (
+        ductref.solve(case | {"tolerance": 1e-2}, engine).sample("temperature_H2", points)
+        for engine in ("fe", "fv")
+    )
+    assert np.isfinite(ours - theirs).any() and not (np.abs(ours - theirs) > bar + other).any()
+
+
+def test_a_round_walls_peak_is_not_the_ripple_of_the_mesh():
+    case = {"problem": "duct", "shape": "circle", "inlet_temperature": 0, "stations": [0.002436, 0.06659]}
+    case |= {"walls": {"all": {"flux": "1 + 30*exp(-((Z - 0.001457)/1.081e-05)^2)"}}, "tolerance": 1e-3}
+    exact = ductref.solve(case, "exact").quantities["peak_wall_temperature"].value
+    assert_holds(ductref.solve(case, "fe").quantities["peak_wall_temperature"], exact, 1e-10)

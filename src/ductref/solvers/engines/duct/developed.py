@@ -1,16 +1,17 @@
 """The developed Nusselt numbers of a duct whose heat rises along it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 
 from ductref.problems.duct import Duct
 from ductref.results.budget import Budget
+from ductref.results.fields import Array
 from ductref.solvers.accuracy.uncertainty import Estimate, quotient
 from ductref.solvers.analyses.steady import above_mean
 from ductref.solvers.discrete.walls import load_on, wall_length, wall_mean
 from ductref.solvers.engines.duct.flow import Flow
-from ductref.solvers.engines.duct.readings import Readings
+from ductref.solvers.engines.duct.readings import Made, Readings
 from ductref.solvers.physics.conduction import Conduction
 from ductref.solvers.physics.equations import Energy
 
@@ -32,7 +33,8 @@ def read_developed(
         below_wall = conduction((length / energy.diameter + source @ section.one) * flow.share - source)
         difference, size = float(flow.share @ below_wall), np.abs(below_wall * section.one).max()
         into.value("nu_H1", difference, (flow.error + Budget(round_off=conduction.round_off)) * size)
-        into.field("temperature_H1", below_wall / difference, zero_on=conduction)
+        field = _over(below_wall, difference, conduction.round_off * size, section.one)
+        into.field("temperature_H1", field, zero_on=conduction)
     if "nu_H2" in case.asked or "nu_interface" in case.asked:
         above_bulk, round_off = above_mean(
             section, flow.share, load_on(section, heated) / energy.diameter + source
@@ -40,7 +42,7 @@ def read_developed(
         difference = wall_mean(section, heated, above_bulk) + energy.jump
         unseen = flow.error * np.abs(above_bulk * section.one).max() + Budget(round_off=round_off)
         into.value("nu_H2", difference, unseen)
-        into.field("temperature_H2", above_bulk / difference)
+        into.field("temperature_H2", _over(above_bulk, difference, round_off, section.one))
         if case.solid:
             covered = [wall for wall in section.wetted if wall not in bare]
             entering = [wall for wall in heated if wall not in bare]
@@ -50,6 +52,12 @@ def read_developed(
                 into.value(
                     "nu_interface", wall_mean(section, covered, above_bulk) / flux, unseen * (1 / abs(flux))
                 )
+
+
+def _over(field: Array, difference: float, round_off: float, one: Array) -> Callable[[], Made]:
+    """Both have that absolute round-off."""
+    ratio = field / difference
+    return lambda: (ratio, None, round_off * (1 + np.abs(ratio * one).max()) / np.abs(difference))
 
 
 def developed_quantities(found: Mapping[str, Estimate]) -> dict[str, Estimate]:

@@ -71,7 +71,7 @@ class DevelopedWalls:
         whole = field + heating.level * one
         into.field("temperature", whole)
         if self.case.wants("peak_wall_temperature"):
-            peaks = peaks_of(heating, whole[None], _ANYWHERE)[:, 0]
+            peaks = peaks_of(self.case, heating, whole[None], _ANYWHERE)[:, 0]
             hidden = max(hidden_peak(self.case, heating, whole[None], _ANYWHERE)[0] - peaks.max(), 0.0)
             into.value("peaks", peaks, error * (size + 0 * peaks) + Budget(corner=hidden))
 

@@ -182,7 +182,7 @@ class Marching:
         rows = np.full((2 + max(len(leg.heating.parts) for leg in run.legs), len(z)), np.nan)
         for k in np.flatnonzero(np.isfinite(fields).all(axis=1)):
             heating = run.heating_at(z[k])
-            found = peaks_of(heating, fields[[k]], z[[k]])[:, 0] if z[k] > 0 else fields[k, :1]
+            found = peaks_of(self._case, heating, fields[[k]], z[[k]])[:, 0] if z[k] > 0 else fields[k, :1]
             rows[:, k] = found[np.minimum(np.arange(len(rows)), len(found) - 1)]
             rows[-1, k] = max(found.max(), hidden_peak(self._case, heating, fields[[k]], z[[k]])[0])
         return rows

@@ -1,6 +1,7 @@
 """The hottest place on the walls."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -10,6 +11,7 @@ from ductref.results.budget import Budget
 from ductref.results.fields import Array
 from ductref.solvers.accuracy.uncertainty import Estimate
 from ductref.solvers.analyses.evolve import Settled
+from ductref.solvers.discrete.section import Section
 from ductref.solvers.discrete.walls import unknowns_on
 from ductref.solvers.physics.heating import Heating
 from ductref.solvers.physics.wall_parts import Part
@@ -28,43 +30,51 @@ def wall_peaks(
     for k, own in settled.last.split(z):
         heating, stations = heatings[k], np.flatnonzero(own)
         first = z[[stations[np.abs(z[own]).argmin()]]]
-        last, earlier = (peaks_of(heating, x.fields(first), first) for x in (settled.last, settled.earlier))
+        last, earlier = (
+            peaks_of(case, heating, x.fields(first), first) for x in (settled.last, settled.earlier)
+        )
         rows = np.minimum(np.arange(count), len(last) - 1)  # the last repeats, where a stretch has fewer
         given = [part.is_set and part.condition.pins and part.is_even for part in heating.parts.values()]
         solved[:, own], change[own] = ~np.array([*given, False])[rows, None], np.abs(last - earlier).max()
         for run in np.array_split(stations, 1 + len(stations) // _STATIONS_AT_ONCE):
             fields = settled.last.fields(z[run])
-            peaks[:, run] = peaks_of(heating, fields, z[run])[rows]
+            peaks[:, run] = peaks_of(case, heating, fields, z[run])[rows]
             hidden[run] = hidden_peak(case, heating, fields, z[run])
     corner = Budget(corner=np.maximum(hidden - peaks.max(axis=0), 0.0) + 0 * peaks)
     return Estimate.of(peaks, (unseen + Budget(iteration=2 * change)) * solved + corner)
 
 
-def peaks_of(heating: Heating, fields: Array, z: Array) -> Array:
+def peaks_of(case: Duct, heating: Heating, fields: Array, z: Array) -> Array:
     """A row for each part and for the insulated walls. Their largest is not smooth in the mesh size."""
     section = heating.energy.section
-    rows = [_peak_on(part, fields, z) for part in heating.parts.values()]
+    # Where a wall is at one temperature, its highest value would only be the mesh's ripple.
+    peak = partial(_highest_mean, section) if case.has_one_coordinate and not case.solid else section.peak
+    rows = [_peak_on(part, peak, fields, z) for part in heating.parts.values()]
     insulated = [
         wall
         for wall in section.walls
         if wall not in heating.energy.free_sides
         and not any(wall in part.walls for part in heating.parts.values())
     ]
-    return np.array([*rows, section.peak(fields, insulated)] if insulated else rows)
+    return np.array([*rows, peak(fields, insulated)] if insulated else rows)
 
 
-def _peak_on(part: Part, fields: Array, z: Array) -> Array:
-    condition, section = part.condition, part.energy.section
-    jump, reading = part.energy.jump, part.energy.reading
+def _highest_mean(section: Section, fields: Array, walls: Sequence[str]) -> Array:
+    loads = [section.wall_load(wall) for wall in walls]
+    return np.max([fields @ load / (load @ section.one) for load in loads], axis=0)
+
+
+def _peak_on(part: Part, peak: Callable[[Array, Sequence[str]], Array], fields: Array, z: Array) -> Array:
+    condition, jump, reading = part.condition, part.energy.jump, part.energy.reading
     if condition.kind == "mean_flux":
         return fields @ part.load / part.length + jump * part.given(z)
     if condition.pins and part.is_even:
         return part.given(z)
     if not jump:
-        return section.peak(fields, part.walls)
+        return peak(fields, part.walls)
     # Behind a jump, the wall is warmer than the fluid beside it by the jump times the flux.
     if part.is_even:
-        places, beside = None, section.peak(fields, part.walls)[:, None]
+        places, beside = None, peak(fields, part.walls)[:, None]
     else:
         places, beside = part.sites.places, np.array([part.sites.of(row) for row in fields])
     flux = reading.values(condition.course, z[:, None], places)
@@ -75,7 +85,7 @@ def _peak_on(part: Part, fields: Array, z: Array) -> Array:
     wall = beside + jump * flux
     if part.is_even:
         return wall[:, 0]
-    return section.peak(np.array([part.field_of(row) for row in wall]), part.walls)
+    return peak(np.array([part.field_of(row) for row in wall]), part.walls)
 
 
 def hidden_peak(case: Duct, heating: Heating, fields: Array, z: Array) -> Array:
