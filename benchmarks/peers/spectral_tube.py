@@ -13,11 +13,31 @@ from scipy.sparse.linalg import splu
 
 from .spectral_lines import LONG, Line, at_points, dissected, on_grid
 
+_STIFF = 1e3  # a wall's conductivity
 _WEIGHTLESS = 1e-30  # keeps an equation at the nodes on the inlet and the axis
 
 
 class Unsolved(Exception):
     pass
+
+
+def _solver(matrix):
+    return splu(matrix.tocsc(), "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
+
+
+def _by_excess(rest, across, depth, free):
+    """With the outer face's θ, and the other nodes' excess over it, as the unknowns.
+
+    Conduction `across` then has nothing to do with the first. Its round-off would swamp the `rest`.
+    """
+    nodes = np.arange(across.shape[0])
+    inner = nodes % depth > 0
+    excess = sparse.diags_array(inner.astype(float))
+    faces = sparse.csr_array((np.ones(len(nodes)), (nodes, nodes - nodes % depth)), across.shape)
+    turn = np.argsort(~inner[free], kind="stable")  # the faces last, since each touches its whole depth
+    spread = (excess + faces).tocsr()[free][:, free[turn]]
+    solve = _solver(spread.T @ rest @ spread + (excess @ across @ excess).tocsr()[free[turn]][:, free[turn]])
+    return lambda load: spread @ solve(spread.T @ load)
 
 
 class Heat:
@@ -118,7 +138,9 @@ class Heat:
         diffusion = sparse.kron(
             x.stiffness(self.axial * x.weights), diagonal(y.summed(self.conducting)), "csr"
         )
-        diffusion += sparse.kron(diagonal(self.length), y.stiffness(self.conducting / self.half**2), "csr")
+        across = sparse.kron(diagonal(self.length), y.stiffness(self.conducting / self.half**2), "csr")
+        stiff = self.case.wall_thickness and self.case.wall_conductivity > _STIFF and not self.case.radiates
+        diffusion += across * (not stiff)
         heat = diffusion + diagonal(self.u + 0 * self.area) @ sparse.kron(
             x.convection(x.weights), diagonal(self.area), "csr"
         )
@@ -130,8 +152,8 @@ class Heat:
             heat = sparse.block_array(
                 [[heat + a * emitting, -a * absorbing], [b * emitting, diffusion - b * absorbing]]
             )
-        matrix = (heat + diagonal(self.films)).tocsr()[free][:, free].tocsc()
-        return splu(matrix, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
+        matrix = (heat + diagonal(self.films)).tocsr()[free][:, free]
+        return _by_excess(matrix, across, len(y.nodes), free) if stiff else _solver(matrix)
 
     def solved(self, near, tolerance):
         """By Newton's method, from the solution `near` or from the hotter of inlet and wall."""
