@@ -224,3 +224,12 @@ def test_out_writes_them(cli, case_file, tmp_path, suffix):
     path = tmp_path / f"fields{suffix}"
     cli("solve", case_file(duct("ellipse", aspect_ratio=0.5)), "--engine", "exact", "--out", path)
     assert (path / "velocity").is_dir() if suffix == ".zarr" else b"velocity" in path.read_bytes()
+
+
+def test_a_field_that_the_shortest_sum_lacks_is_still_given():
+    case = {"problem": "duct", "shape": "annulus", "radius_ratio": 0.01, "flow_index": 0.2, "tolerance": 1e-3}
+    points = [[0.02, 0.0], [0.3, 0.0], [0.9, 0.0]]
+    (ours, bar), (theirs, other) = (
+        ductref.solve(case, engine).sample("temperature_T", points) for engine in ("exact", "fe")
+    )
+    assert (np.abs(ours - theirs) <= bar + other).all() and bar.max() < 1e-3

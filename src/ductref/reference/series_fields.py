@@ -191,10 +191,15 @@ def _sum(series: Series, patch: Patch, case: Case) -> dict[str, _Summed]:
     while True:
         rows, found, enough = [at(max(1, count // part)) for part in (4, 2, 1)], {}, True
         for name, (field, shown) in (own or rows[-1]).items():
-            quarter, half, whole = (row[name][1] for row in rows)
+            # A short sum may see a flow reverse, and then lacks some fields.
+            quarter, half, whole = (row[name][1] if name in row else 0 * shown for row in rows)
             sizes = np.abs(whole).max(axis=(-2, -1), keepdims=True)
             tail = tail_after(_envelope(half - quarter, starts), _envelope(whole - half, starts))
-            tail = tail + np.array(rows[-1][name][0].error)[..., None, None] + series.round_off * sizes
+            tail = (
+                tail
+                + np.array(rows[-1].get(name, (field,))[0].error)[..., None, None]
+                + series.round_off * sizes
+            )
             distance = 2 * MARGIN * _envelope(shown - whole, starts)
             allowed = target * np.nanmax(np.append(sizes, 0.0))
             enough &= not (held & (tail > np.maximum(allowed, distance))).any()
