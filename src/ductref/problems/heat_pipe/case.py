@@ -69,7 +69,7 @@ class HeatPipe(Case):
 
     engines: ClassVar[Mapping[str, Engine]] = {
         "fv": Engine(
-            "ductref.solvers.engines.heat_pipe.device_fv:solve", "wall, wick and vapour in FiPy", revision=3
+            "ductref.solvers.engines.heat_pipe.device_fv:solve", "wall, wick and vapour in FiPy", revision=4
         ),
         "network": Engine(
             "ductref.reference.heat_pipe.network:solve", "Murcia's one-dimensional formulas", fields=False

@@ -119,3 +119,15 @@ def test_a_round_walls_peak_is_not_the_ripple_of_the_mesh():
     case |= {"walls": {"all": {"flux": "1 + 30*exp(-((Z - 0.001457)/1.081e-05)^2)"}}, "tolerance": 1e-3}
     exact = ductref.solve(case, "exact").quantities["peak_wall_temperature"].value
     assert_holds(ductref.solve(case, "fe").quantities["peak_wall_temperature"], exact, 1e-10)
+
+
+@pytest.mark.slow
+def test_orders_that_agree_on_a_locked_plug_claim_no_more_than_the_meshes_show():
+    case = {"problem": "duct", "shape": "annulus", "radius_ratio": 0.7974, "quantities": ["fRe"]}
+    case["viscosity_law"] = "1 + 33.59*(1 - exp(-940.5*shear))/shear"
+    true = ductref.solve(case | {"tolerance": 1e-6}, "fv").quantities["fRe"]
+    sharp = Job.of(parse_case(case | {"tolerance": 3e-6}), "fe").solve(Effort(orders=range(4, 8)))
+    usual = ductref.solve(case, "fe")
+    assert usual.converged and not sharp.converged
+    for result in (usual, sharp):
+        assert_holds(result.quantities["fRe"], true.value, true.uncertainty)

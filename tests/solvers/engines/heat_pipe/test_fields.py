@@ -95,3 +95,18 @@ def test_no_error_is_claimed_for_the_pressure_where_it_is_unbounded(tmp_path):
         bars = result.sample("pressure", [[15 + 1e-6, 1], [14, 1]])[1]
         assert np.isnan(bars[0]) and np.isfinite(bars[1])
         assert result.fields.in_singular(np.array([[[15.05, 0.95]]]))
+
+
+def test_the_wall_holds_beside_a_jump_where_a_wicks_step_draws_the_nodes_together(pipe):
+    lengths = {"evaporator": 0.002, "adiabatic": 0.002, "condenser": 0.004, "inner_diameter": 0.002}
+    thin = {"wall_thickness": 6e-4, "wick_thickness": 1.2e-5, "adiabatic_wick_thickness": 4e-6}
+    case = pipe | lengths | thin | HEATED | {"wall_conductivity": 340.0, "tolerance": 1e-5}
+    profile = ductref.solve(case).profiles["wall_temperature"]
+    x, value, bar = (np.array(own) for own in (profile.position, profile.value, profile.uncertainty))
+    # Odd about the jump, the wall goes as flux/(π k) · s ln s. So its slope rises by that for each e-fold.
+    nearest = np.searchsorted(x, 0.004)
+    before, after = nearest - np.array([1, 4]), nearest + np.array([0, 3])
+    widths = x[after] - x[before]
+    slopes, doubts = (value[before] - value[after]) / widths, (bar[before] + bar[after]) / widths
+    rise = 10 / (np.pi * 0.0032 * 0.004) / (np.pi * 340) * np.log(widths[1] / widths[0])
+    assert abs(slopes[0] - slopes[1] - rise) <= doubts.sum() and bar.max() < 0.01 * np.ptp(value)

@@ -1,12 +1,15 @@
 """Engine `fe` for ducts."""
 
 from functools import partial
+from itertools import count
 
+from ductref.errors import SolverError
 from ductref.meshes.duct import duct_corners, duct_mesh
 from ductref.problems.duct import Duct
 from ductref.results.result import Solution
 from ductref.solvers.accuracy.levels import Level
 from ductref.solvers.accuracy.tighter import with_tighter_iterations
+from ductref.solvers.accuracy.uncertainty import LEAST_LEVELS
 from ductref.solvers.discrete.fe.element_section import ElementSection
 from ductref.solvers.discrete.fe.hp_refinement import refine_hp
 from ductref.solvers.discrete.fe.ngsolve_meshes import one_thread
@@ -25,12 +28,14 @@ def solve(case: Duct) -> Solution:
 
 def _refined(case: Duct) -> Solution:
     mesh = duct_mesh(case, ELONGATION)
-    solver = DuctSolver(case, mesh)
-
-    def level(section: ElementSection) -> Level:
-        return in_place(solver.level(section), mesh)
-
     with one_thread():
         base = with_stagnation_points(case, mesh.by_role(case))
-        base = triangles_for_law(case, base, lambda trial: ElementSection(trial, _TRIAL_ORDER))
+        base, locked = triangles_for_law(case, base, lambda trial: ElementSection(trial, _TRIAL_ORDER))
+        solver, levels = DuctSolver(case, mesh, locked), count()
+
+        def level(section: ElementSection) -> Level:
+            if next(levels) >= LEAST_LEVELS and 2 * locked > case.tolerance:
+                raise SolverError("the edge of the plug is too sharp for the cells")
+            return in_place(solver.level(section), mesh)
+
         return refine_hp(base, duct_corners(case, base), level, case.goal, solver.quantities)

@@ -10,6 +10,7 @@ import numpy as np
 from ductref.meshes.duct import DuctMesh
 from ductref.problems.duct import Duct
 from ductref.problems.shapes import INTERFACE
+from ductref.results.budget import Budget
 from ductref.results.result import Solution
 from ductref.results.rows import is_by_mode
 from ductref.solvers.accuracy.refinement import Level
@@ -50,7 +51,9 @@ _NO_FRICTION = "slug flow has no friction"
 class DuctSolver:
     """For the meshes of one solve, in their order. What was not asked for is not solved."""
 
-    def __init__(self, case: Duct, mesh: DuctMesh | None = None) -> None:
+    def __init__(self, case: Duct, mesh: DuctMesh | None = None, flow_error: float = 0.0) -> None:
+        """`flow_error` is the relative one that all the meshes share."""
+        self._flow_error = Budget(mesh=flow_error) if flow_error else Budget()
         self._mesh, self._profiles = mesh, WallProfiles(case, mesh)
         self._case, asked = case, set(case.asked)
         enters = not asked.isdisjoint(("bulk_temperature", "nu_local", "nu_mean", "entry_length"))
@@ -82,6 +85,7 @@ class DuctSolver:
         if case.is_unsteady:
             return level_in_time(case, section)
         flow = self._flow(section)
+        flow = replace(flow, error=flow.error + self._flow_error)
         found, energy = Readings(section, flow.error), flow.energy(case, self._reading)
         if not (case.marches and case.is_coupled):
             read_flow(case, flow, found)

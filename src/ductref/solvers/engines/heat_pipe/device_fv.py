@@ -131,7 +131,7 @@ def _refined(device: Device, circulation: Circulation | None, multipliers: Seque
                 "wall_temperature": outer_wall(device, mesh, rise, noise, stations),
             },
             diagnostics={**level.diagnostics, "profile_power": power},
-            fields=partial(field, mesh, rise, noise),
+            fields=partial(field, device, mesh, rise, noise),
         )
 
     derive = partial(_quantities, device, cast(float, least_limit(correlated_limits(device))[1].value))

@@ -12,16 +12,29 @@ from ductref.results.fields import Array, Fields
 from ductref.results.result import Quantity, Solution
 from ductref.solvers.accuracy.refinement import Samples
 
+_REACH = 0.25  # of a cell: about the distance at which a grid cuts off a logarithm
+
 
 def outer_wall(device: Device, mesh: PipeMesh, rise: Array, noise: Array, stations: Array) -> Samples:
     """Where the flux jumps the slope is infinite, and a spline misses part of the next cell's step."""
     x, outside, missed = mesh.blocks.x, rise[:, 0], noise.copy()
     for k in np.searchsorted(x, [device.shape.evaporator_end, device.shape.condenser_start]):
         missed[k] += np.abs(np.diff(outside[k - 1 : k + 2])).max() / 4
-    singular = mesh.singular_on(-1, stations)
+    unseen = np.interp(stations, x, missed) + _beside_jumps(device, mesh, rise, stations)
     return Samples(
-        "x", stations, mesh.along(outside, stations), singular, unseen=np.interp(stations, x, missed)
+        "x", stations, mesh.along(outside, stations), mesh.singular_on(-1, stations), unseen=unseen
     )
+
+
+def _beside_jumps(device: Device, mesh: PipeMesh, rise: Array, x: Array) -> Array:
+    """The outer wall goes as s ln s at a distance s from a jump of its flux, but the mesh's as s ln reach.
+
+    That shows where a step of the wick draws the nodes along the pipe far closer than the first cell is deep.
+    """
+    reach = _REACH * abs(mesh.across[0, 1] - mesh.across[0, 0])
+    jumps = [device.shape.evaporator_end, device.shape.condenser_start]
+    near = np.clip(np.abs(np.subtract.outer(x, jumps)).min(axis=1) / reach, 1e-300, 1.0)
+    return _REACH * np.ptp(rise[:, 0] - rise[:, 1]) / np.pi * -near * np.log(near)
 
 
 def at_slight_kinks(device: Device, mesh: PipeMesh, rise: Array) -> Array:
@@ -34,10 +47,12 @@ def at_slight_kinks(device: Device, mesh: PipeMesh, rise: Array) -> Array:
     return missed
 
 
-def field(mesh: PipeMesh, rise: Array, noise: Array) -> Fields:
+def field(device: Device, mesh: PipeMesh, rise: Array, noise: Array) -> Fields:
     inside = np.isin(np.arange(rise.size), mesh.blocks.quads[mesh.inside.ravel()])
     found = mesh.blocks.fields({"temperature": np.where(inside, rise.ravel(), np.nan)})
-    return replace(found, errors={"temperature": np.repeat(noise, rise.shape[1])})
+    errors = np.repeat(noise[:, None], rise.shape[1], axis=1)
+    errors[:, 0] += _beside_jumps(device, mesh, rise, mesh.blocks.x)
+    return replace(found, errors={"temperature": errors.ravel()})
 
 
 def in_kelvin(rises: Solution, device: Device, solid: PipeMeshes) -> Solution:
