@@ -53,14 +53,15 @@ def inner_drop(bank, length, degree=24):
 
 def truth(case, engine):
     bank, trial = parse_case(case), on_trial(case, engine)
-    banks = (Bank(bank, bank.length or sized(bank, degree), degree) for degree in (12, 16, 24, 32))
+    banks = (Bank(bank, bank.length or sized(bank, degree), degree) for degree in (16, 24, 32, 48))
     for pair in pairwise(banks):
         yield _between(*pair, trial)
 
 
 def _between(rough, fine, trial):
     def both(read):
-        return read(fine), np.abs(read(fine) - read(rough)) + _ROUND_OFF * np.abs(read(fine))
+        # Two profiles cross here and there, so the largest step counts everywhere.
+        return read(fine), np.max(np.abs(read(fine) - read(rough))) + _ROUND_OFF * np.abs(read(fine))
 
     # The other quantities follow from this one by arithmetic alone.
     name = "duty" if fine.case.length else "length"

@@ -106,3 +106,13 @@ def test_the_first_column_of_one_pass_is_a_tube_in_the_outer_inlets_ambient():
     tube = {"problem": "tube", "biot": bank.biot(2.0), "stations": stations, "tolerance": 1e-7}
     bulk = ductref.solve(tube, "gitt").quantities["bulk_temperature"].value
     assert_holds(first, 295 + 65 * np.array([1, *bulk]))
+
+
+def test_a_bank_that_all_but_spends_its_outer_stream_is_sized():
+    case = {"problem": "tube-bank", "columns": 1, "tubes": 103, "passes": 1, "tolerance": 1e-5}
+    case |= {"inner_diameter": 0.003435, "outer_diameter": 0.003435, "wall_conductivity": 1.677}
+    case |= {"film_coefficient": 26800, "inner_conductivity": 0.4628}
+    case |= {"inner_capacity_rate": 112.3, "outer_capacity_rate": 17.26}
+    case |= {"inner_inlet_temperature": 450, "outer_inlet_temperature": 300}
+    outlet = 450 - 150 * inner_drop(parse_case(case | {"length": 11.81}), 11.81)
+    assert_holds(ductref.solve(case | {"inner_outlet_temperature": outlet}).quantities["length"], 11.81, 1e-8)

@@ -115,10 +115,14 @@ def _first_length(case: TubeBank) -> tuple[float, float]:
 def _size(
     case: TubeBank, rate: Callable[[float], _Rating], length: float, slope: float
 ) -> tuple[_Rating, float]:
-    """Newton's method with the first slope. Gives the rating, and the relative error left in its length."""
+    """By secants, from the first slope. Gives the rating, and the relative error left in its length."""
+    step = before = 0.0
     for _ in range(_MOST_STEPS):
         rating = rate(length)
-        step, least = -_miss(case, rating.streams) / slope, rating.error / abs(slope)
+        miss = _miss(case, rating.streams)
+        if step and abs(miss - before) > 100 * rating.error:  # near endless tubes, the slope changes fast
+            slope = (miss - before) / step
+        step, least, before = -miss / slope, rating.error / abs(slope), miss
         if not abs(step) < 0.3:
             break
         length *= math.exp(step)
