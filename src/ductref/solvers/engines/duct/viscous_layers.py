@@ -27,7 +27,7 @@ class Trial(NamedTuple):
     """A flow at θ = 0. The arrays are shaped (cells, points)."""
 
     log_viscosity: Array
-    index: Array  # d ln(stress)/d ln(shear)
+    flow_index: Array  # d ln(stress)/d ln(shear)
     friction: float
 
 
@@ -62,7 +62,7 @@ def triangles_for_law(
                 section.fluid_cells.weights.sum(axis=1),
             )
             frictions.append(trial.friction)
-            locks = bool((trial.index[sharp] < _PLASTIC).any())
+            locks = bool((trial.flow_index[sharp] < _PLASTIC).any())
             chosen = np.zeros(len(mesh.triangles), dtype=bool)
             chosen[~mesh.in_solid] = sharp & (areas > 3 * case.tolerance * areas.sum())
             if not chosen.any() or len((finer := refined(mesh, chosen)).triangles) > most:
