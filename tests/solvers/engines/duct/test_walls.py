@@ -178,7 +178,12 @@ def test_a_mode_that_only_just_counts_is_not_lost():
     fv, fe = (duct(engine, **case, quantities=["decay_rates", "mode_weights"]) for engine in ("fv", "fe"))
     assert 1e-8 < fe.quantities["mode_weights"].value[2] < 1.1e-8
     rates = fe.quantities["decay_rates"]
-    assert_holds(fv.quantities["decay_rates"], rates.value, np.array(rates.uncertainty))
+    assert None not in fv.quantities["decay_rates"].value[:2]
+    for (value, bar), (true, accuracy) in zip(
+        fv.quantities["decay_rates"].entries(), rates.entries(), strict=True
+    ):
+        # Its meshes may not tell whether the third counts, but then it must say so.
+        assert not fv.converged if value is None else abs(value - true) <= bar + accuracy
 
 
 @ENGINES

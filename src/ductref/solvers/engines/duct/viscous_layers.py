@@ -57,10 +57,8 @@ def triangles_for_law(
         for _ in range(_MOST_ROUNDS if needs_trials(case) else 0):
             section = section_of(finer)
             trial, mesh = tried(case, section), finer
-            sharp, areas = (
-                np.ptp(trial.log_viscosity, axis=1) > _SHARP,
-                section.fluid_cells.weights.sum(axis=1),
-            )
+            sharp = np.ptp(trial.log_viscosity, axis=1) > _SHARP
+            areas = section.fluid_cells.weights.sum(axis=1)
             frictions.append(trial.friction)
             locks = bool((trial.flow_index[sharp] < _PLASTIC).any())
             chosen = np.zeros(len(mesh.triangles), dtype=bool)
