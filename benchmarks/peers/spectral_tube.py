@@ -140,7 +140,8 @@ class Heat:
         )
         across = sparse.kron(diagonal(self.length), y.stiffness(self.conducting / self.half**2), "csr")
         stiff = self.case.wall_thickness and self.case.wall_conductivity > _STIFF and not self.case.radiates
-        diffusion += across * (not stiff)
+        if not stiff:
+            diffusion += across
         heat = diffusion + diagonal(self.u + 0 * self.area) @ sparse.kron(
             x.convection(x.weights), diagonal(self.area), "csr"
         )

@@ -12,7 +12,7 @@ from ductref.results.fields import Array
 from ductref.solvers.accuracy.uncertainty import Estimate
 from ductref.solvers.analyses.evolve import Settled
 from ductref.solvers.discrete.section import Section
-from ductref.solvers.discrete.walls import unknowns_on
+from ductref.solvers.discrete.walls import unknowns_on, wall_mean
 from ductref.solvers.physics.heating import Heating
 from ductref.solvers.physics.wall_parts import Part
 
@@ -60,8 +60,7 @@ def peaks_of(case: Duct, heating: Heating, fields: Array, z: Array) -> Array:
 
 
 def _highest_mean(section: Section, fields: Array, walls: Sequence[str]) -> Array:
-    loads = [section.wall_load(wall) for wall in walls]
-    return np.max([fields @ load / (load @ section.one) for load in loads], axis=0)
+    return np.max([[wall_mean(section, [wall], field) for field in fields] for wall in walls], axis=0)
 
 
 def _peak_on(part: Part, peak: Callable[[Array, Sequence[str]], Array], fields: Array, z: Array) -> Array:
