@@ -165,6 +165,30 @@ def test_a_solid_moves_with_its_walls_under_a_viscosity_law_too(engine):
     assert (np.abs(value - 0.2) <= bar).all() and np.abs(value - 0.2).max() < 1e-6
 
 
+def test_no_viscosity_is_claimed_in_a_solid(engine):
+    law = {"problem": "duct", "shape": "rectangle", "aspect_ratio": 0.5, "tolerance": 1e-3}
+    law |= {"viscosity_law": "1 + 1/(1 + (shear/8)^2)"}
+    solid = {"solid": [[-1.3, -0.7], [1.2, -0.7], [1.2, 0.8], [-1.3, 0.8]], "solid_conductivity": 1e4}
+    bare, covered = ductref.solve(law, "fe"), ductref.solve(law | solid, engine)
+    value, bar = covered.sample("viscosity", [[-1.2, 0], [1.1, 0.7], [0, -0.6]])
+    assert (bar >= value).all()
+    in_solid = np.abs(covered.fields.points[:, 0]) > 1.001
+    assert (covered.fields.errors["viscosity"][in_solid] >= 1).all()
+    points = [[0.9, 0], [0.2, 0.4], [-0.5, -0.3]]
+    (value, bar), (expected, known) = covered.sample("viscosity", points), bare.sample("viscosity", points)
+    assert (np.abs(value - expected) <= bar + known).all() and bar.max() < 0.05
+
+
+def test_the_bar_of_a_lag_holds_where_it_turns_by_a_whole_period(engine):
+    case = {"problem": "duct", "shape": "circle", "walls": {"all": {"flux": 1}}, "inlet_temperature": 0}
+    case |= {"stations": [0.05, 0.1038], "frequency": 355.7, "tolerance": 1e-3}
+    points = np.outer(np.linspace(0, 0.999, 400), [1, 0])
+    value, bar = ductref.solve(case, engine).sample("temperature_lag", points)
+    expected, known = ductref.solve(case, "exact").sample("temperature_lag", points)
+    assert np.abs(np.diff(expected)).max() > 6
+    assert (np.abs(value - expected) <= bar + known).all() and bar[:, -1].max() < 0.1
+
+
 def test_a_lag_beside_a_wall_is_the_limit_from_inside(engine):
     case = {"problem": "duct", "shape": "circle", "womersley": 10.0}
     radii = np.array([0.97, 0.99, 0.999, 0.99999])

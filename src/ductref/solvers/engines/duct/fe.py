@@ -15,6 +15,7 @@ from ductref.solvers.discrete.fe.hp_refinement import refine_hp
 from ductref.solvers.discrete.fe.ngsolve_meshes import one_thread
 from ductref.solvers.engines.duct.early_entry import with_early_entry
 from ductref.solvers.engines.duct.section_solver import DuctSolver, in_place, with_notes
+from ductref.solvers.engines.duct.solid_viscosity import with_no_claim_in_solid
 from ductref.solvers.engines.duct.stagnation_points import with_stagnation_points
 from ductref.solvers.engines.duct.viscous_layers import triangles_for_law
 
@@ -38,4 +39,5 @@ def _refined(case: Duct) -> Solution:
                 raise SolverError("the edge of the plug is too sharp for the cells")
             return in_place(solver.level(section), mesh)
 
-        return refine_hp(base, duct_corners(case, base), level, case.goal, solver.quantities)
+        solution = refine_hp(base, duct_corners(case, base), level, case.goal, solver.quantities)
+    return with_no_claim_in_solid(case, solution)

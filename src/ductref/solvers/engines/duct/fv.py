@@ -16,6 +16,7 @@ from ductref.solvers.discrete.fv.block_section import BlockSection
 from ductref.solvers.discrete.fv.dual_section import DualSection
 from ductref.solvers.engines.duct.early_entry import with_early_entry
 from ductref.solvers.engines.duct.section_solver import DuctSolver, in_place, with_notes
+from ductref.solvers.engines.duct.solid_viscosity import with_no_claim_in_solid
 from ductref.solvers.engines.duct.viscous_layers import blocks_for_law
 
 
@@ -27,12 +28,13 @@ def _refined(case: Duct) -> Solution:
     if case.has_blocks:
         blocks = blocks_for_law(case, duct_blocks(case), lambda own, m: BlockSection(own.mesh(m)))
         solver = DuctSolver(case)
-        return refine(
+        solution = refine(
             lambda m: solver.level(BlockSection(blocks.mesh(m))),
             case.goal,
             derive=solver.quantities,
             multipliers=useful_multipliers(blocks.cell_count(1)),
         )
+        return with_no_claim_in_solid(case, solution, blocks)
 
     mesh = duct_mesh(case, LATTICE_ELONGATION)
     base, solver = mesh.by_role(case), DuctSolver(case, mesh)

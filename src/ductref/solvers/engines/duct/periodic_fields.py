@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ductref.results.fields import Array, Fields
+from ductref.results.fields import Array, Fields, Indices, triangles
 from ductref.results.lattice_nodes import node_shares
 from ductref.results.triangle_interpolant import TriangleInterpolant
 
@@ -32,11 +32,21 @@ def _polar(holder: Any, name: str, lags: Array) -> Any:
         least = np.where(np.isinf(least), 0.0, least)
         span = np.ptp(phase[..., holder.pieces], axis=-1)
         unseen = np.where(span > np.pi, 2 * np.pi, _INSET * span)  # no polynomial follows a jump of 2π
+    elif isinstance(holder, Fields):
+        unseen = 2 * np.pi * _beside_jumps(phase, holder.cells)
     if amplitude in errors:
         errors[amplitude] = error = np.hypot(errors[amplitude], errors[lag])
         errors[lag] = np.minimum(error / np.maximum(least, 1e-300), np.pi) + unseen
     values = {amplitude: size, lag: np.asarray(lags)[..., None] - phase}
     return replace(holder, values={**holder.values, **values}, errors=errors)
+
+
+def _beside_jumps(phase: Array, cells: Indices) -> np.ndarray:
+    """The nodes of the cells in which the phase passes from π to −π."""
+    beside, corners = np.zeros(phase.shape, dtype=bool), triangles(cells)
+    for row in np.ndindex(phase.shape[:-1]):
+        beside[row][corners[np.ptp(phase[row][corners], axis=1) > np.pi]] = True
+    return beside
 
 
 def _just_inside(holder: TriangleInterpolant, real: str, imaginary: str) -> Array:
