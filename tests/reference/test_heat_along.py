@@ -176,3 +176,29 @@ def test_against_the_numerical_engines(case, engine):
     truths = exact(case)
     for name, found in solved(case, engine).quantities.items():
         assert_holds(found, truths[name].value, np.array(truths[name].uncertainty))
+
+
+@pytest.mark.parametrize("upstream", ["isothermal", "insulated"])
+@pytest.mark.parametrize("wall", [{"temperature": 2}, {"biot": 30, "temperature": 2}, {"mean_flux": 1}])
+def test_on_a_change_a_wall_behind_a_thin_jump_has_the_temperature_of_the_stretch_before(wall, upstream):
+    case = {"problem": "duct", "shape": "annulus", "radius_ratio": 0.6, "knudsen": 0.0015, "jump_ratio": 2.3}
+    case |= {"peclet": 2.5, "upstream": upstream, "heated_length": 0.75, "stations": [0.0, 0.75]}
+    case |= {"walls": {"all": wall}, "inlet_temperature": 0, "tolerance": 1e-3}
+    series, volumes = (ductref.solve(case, e).quantities["wall_temperature_all"] for e in ("exact", "fv"))
+    bars = np.add(series.uncertainty, volumes.uncertainty)
+    assert (np.abs(np.subtract(series.value, volumes.value)) <= bars).all() and bars.max() < 1e-2
+
+
+@pytest.mark.parametrize("engine", ["exact", "fv", "fe"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_faintly_heated_wall_starts_in_its_own_phase_though_another_soon_outweighs_it(sign, engine):
+    case = {"problem": "duct", "shape": "parallel-plates", "peclet": 14.0, "frequency": 0.5, "outlet": 0.16}
+    case |= {"stations": [0.007], "inlet_temperature": 0, "tolerance": 1e-3}
+
+    def lag(flux, engine):
+        walls = {"bottom": {"flux": sign * flux}, "top": {"flux": -2 * sign}}
+        return ductref.solve(case | {"walls": walls}, engine).quantities["wall_lag_bottom"].value[0]
+
+    # Ten times the heat shows the start plainly, and hardly moves the lag at the station.
+    assert lag(1e-3, engine) == pytest.approx(lag(1e-2, "exact"), abs=0.1)
+    assert abs(lag(1e-3, engine) - (sign < 0) * np.pi) < np.pi

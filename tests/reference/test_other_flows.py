@@ -163,3 +163,10 @@ def test_against_the_numerical_engines(case, engine):
             own.sample(name, [[0.4, 0.1], [0.85, 0.45]])[:2] for own in (series, numerical)
         )
         assert (np.abs(value - truth) <= bar + accuracy).all(), name
+
+
+def test_a_sum_short_of_the_side_layers_allows_for_its_stall():
+    case = {"problem": "duct", "shape": "rectangle", "aspect_ratio": 0.1805, "hartmann": 1e4}
+    case |= {"wall_conductance": {"bottom": 0.004429, "top": 0.004429}, "tolerance": 1e-3}
+    series, elements = (ductref.solve(case, engine).quantities["nu_H2"] for engine in ("exact", "fe"))
+    assert abs(series.value - elements.value) + elements.uncertainty <= series.uncertainty < 1e-2

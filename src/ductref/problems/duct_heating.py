@@ -89,8 +89,15 @@ def _check_ends(case: Any) -> None:
         raise ValueError("modes cannot be combined with outlet, heated_length or frequency")
 
 
-def least_lag(case: Any, of_bulk: bool) -> float:
-    """A periodic mean's lag at Z = 0⁺ is taken within 2π above this, so that one of π is not lost to −π."""
+def least_lag(case: Any, of_bulk: bool, heating: float = 0.0) -> float:
+    """A periodic mean's lag at Z = 0⁺ is taken within 2π above this, so that one of π is not lost to −π.
+
+    `heating` is what a wall's condition sets at Z = 0. From a held inlet at 0, the wall starts in phase with
+    that, as −Z ln Z, though another wall may outweigh it sooner than any mesh shows.
+    """
+    is_held = case.peclet < math.inf and case.upstream == "none"
+    if heating and is_held and not (case.inlet_temperature or case.solid):
+        return -math.pi if heating > 0 else 0.0
     if case.peclet == math.inf:
         starts_real = not case.solid or (of_bulk and case.inlet_temperature)
     else:  # a held inlet gives its own phase, or else the corner's

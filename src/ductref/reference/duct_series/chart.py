@@ -73,6 +73,11 @@ class Chart:
         """The least width over which the flow changes."""
         return min(self.length, self.width, 1)
 
+    @property
+    def resolving(self) -> float:
+        """The kernels across its width that layers in the flow need, short of which a sum can stall."""
+        return 0.0
+
     def velocity(self, x: Array, y: Array, terms: int) -> Array:
         """On the grid of x and y, with the tail: Gauss points crowd at the walls, where it is largest.
 

@@ -142,6 +142,10 @@ class _MagneticChart(Chart):
     def layer(self) -> float:
         return min(super().layer, self.diameter / self.flow.hartmann)
 
+    @property
+    def resolving(self) -> float:
+        return 2 * self.flow.resolves  # the flow's terms are the even ones
+
     def velocity(self, x: Array, y: Array, terms: int) -> Array:
         across, along = (y - self.width / 2) / self.diameter, (x - self.length / 2) / self.diameter
         return self.flow.field(across[:, None], along[None], terms + 8 * math.ceil(self.flow.resolves)).T

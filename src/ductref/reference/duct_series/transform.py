@@ -84,6 +84,7 @@ class Truncations:
         first = 8 if case.stations and min(case.stations) < 1e-3 else 4
         # A narrow sector's heat is exchanged within a few widths of its outer wall.
         resolves = _TERMS_A_WIDTH * chart.length / unit / along if chart.growth else 0.0
+        resolves = max(resolves, chart.resolving / across)
         return cls((along, across), first, most, CUT_ERROR + 1e-13 * max(sides) / unit, resolves)
 
     def counts(self, terms: int) -> tuple[int, int]:

@@ -46,11 +46,11 @@ def periodic_values(entry: Entry) -> dict[str, Inexact]:
         after, middles = np.flatnonzero(turning) + 1, (z[1:] + z[:-1])[turning] / 2
         z, path = np.insert(z, after, middles), np.insert(path, after, followed(middles), axis=1)
     found = {}
-    for name, value, own in zip(["bulk_{}", *(f"wall_{{}}_{e}" for e in entries)], values, path, strict=True):
-        lag = (
-            _unwound(entry, own, z, least_lag(section.case, name == "bulk_{}"))[np.searchsorted(z, stations)]
-            + 0 * value.real
-        )
+    names = ["bulk_{}", *(f"wall_{{}}_{e}" for e in entries)]
+    heatings = shares @ section.given(np.array(0.0))
+    lowest = [least_lag(section.case, True), *(least_lag(section.case, False, own) for own in heatings)]
+    for name, value, own, least in zip(names, values, path, lowest, strict=True):
+        lag = _unwound(entry, own, z, least)[np.searchsorted(z, stations)] + 0 * value.real
         found[name.replace("{}", "amplitude", 1)] = Inexact.of(np.abs(value), noise)
         found[name.replace("{}", "lag", 1)] = Inexact.of(lag, 2 * noise / np.maximum(np.abs(value), 1e-300))
     return found

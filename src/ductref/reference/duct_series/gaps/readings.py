@@ -39,7 +39,9 @@ class Readings:
         """From (places, unknowns), and what is set at (ends, places)."""
         equations, jump = flow.equations, section.case.jump
         flux = equations.fluxes(ends, unknowns, given.astype(unknowns.dtype))
-        wall = equations.pieces.ends @ unknowns.T + jump * flux
+        wall = equations.pieces.ends @ unknowns.T
+        if jump:
+            wall = wall + jump * _through_jump(ends, section.gap.perimeters, wall, given, jump)
         flux_noise = np.outer(np.minimum(ends.films, THIN_FILM), noise)
         noise = noise * (1 + jump * (THIN_FILM if ends.tie else min(max(ends.films), THIN_FILM)))
         flux = given if ends.tie else flux  # only their mean is read
@@ -72,6 +74,14 @@ class Readings:
             flux, found[f"wall_drive_{name}"] = self.flux_and_drive(shares)
             found[f"wall_flux_{name}"] = found[f"wall_heat_{name}"] = flux
         return found
+
+
+def _through_jump(ends: Ends, perimeters: Array, fluid: Array, given: Array, jump: float) -> Array:
+    """The flux, by the walls' own law. On a change of condition, a slope is the mean of its two sides."""
+    if ends.tie:
+        return given + (perimeters @ fluid / perimeters.sum() - fluid) / jump
+    films = np.minimum(ends.films, 1 / jump)[:, None]
+    return np.where(films > 0, films * (given - fluid), given)
 
 
 def nusselt(flux: Inexact, drive: Inexact) -> Inexact:

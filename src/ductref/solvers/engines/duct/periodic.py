@@ -1,7 +1,7 @@
 """Periodic heating: each complex mean as an amplitude, and a lag that is continuous from the inlet."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -36,17 +36,20 @@ def read_periodic(
     """An amplitude below `lost` has no lag."""
     z = np.array(case.stations)
     names = {"bulk_{}": "bulk_temperature"}
+    parts = duct.heatings[duct.heated].parts
     names |= {
         f"wall_{{}}_{name.replace('{', '{{').replace('}', '}}')}": f"wall_temperature_{name}"
-        for name in duct.heatings[duct.heated].parts
+        for name in parts
     }
+    heatings = [float(part.given(np.zeros(1))[0]) for part in parts.values()]
+    lowest = [least_lag(case, True), *(least_lag(case, False, own) for own in heatings)]
 
     def means_of(trajectory: Trajectory, places: Array) -> Array:
         return np.array([*map(read(trajectory, places).get, names.values())])
 
     inlet = _first(case) * np.geomspace(1e-6, 1, 7)
     noise = np.abs(means_of(settled.last, inlet) - means_of(settled.earlier, inlet)).max(axis=1)
-    lags = _lags(case, partial(means_of, settled.last), z, lost, noise)
+    lags = _lags(case, partial(means_of, settled.last), z, lost, noise, lowest)
     for (label, name), lag in zip(names.items(), lags, strict=True):
         size = np.abs(means[name])
         into.value(label.format("amplitude"), size * means["fade"], unseen[name] * means["fade"])
@@ -59,10 +62,18 @@ def _first(case: Duct) -> float:
     return min(demands.soonest(case), 0.1 / case.frequency)
 
 
-def _lags(case: Duct, values_at: Callable[[Array], Array], z: Array, lost: float, noise: Array) -> Array:
+def _lags(
+    case: Duct,
+    values_at: Callable[[Array], Array],
+    z: Array,
+    lost: float,
+    noise: Array,
+    lowest: Sequence[float],
+) -> Array:
     """(means, stations), with the bulk first. Each phase is followed in steps of less than a radian.
 
     `noise` is each mean's error at the inlet, where a mean that starts from 0 has no phase but that error's.
+    Each lag starts within 2π above its `lowest`.
     """
     first = _first(case)
     count = int(min(max(z.max(), first) * case.frequency * 2, _MOST_PLACES / 4)) + 2
@@ -84,7 +95,7 @@ def _lags(case: Duct, values_at: Callable[[Array], Array], z: Array, lost: float
         places = np.sort([*places, *(places[:-1] + np.diff(places) / 2)[wide]])
     start, found = int(np.searchsorted(places, first)), []
     for k, (row, own) in enumerate(zip(values, known, strict=True)):
-        lag, lowest = np.full(len(places), np.nan), least_lag(case, k == 0)
+        lag = np.full(len(places), np.nan)
         if own.any():
             kept = np.flatnonzero(own)
             lag[kept] = np.unwrap(-np.angle(row[kept]))
@@ -92,7 +103,7 @@ def _lags(case: Duct, values_at: Callable[[Array], Array], z: Array, lost: float
             least = max(1e-3 * abs(row[start]), 10 * noise[k])
             clear = np.flatnonzero(own & (places > 0) & (np.abs(row) > least))
             anchor = lag[clear[0] if len(clear) else kept[-1]]
-            lag += (anchor - lowest) % (2 * math.pi) + lowest - anchor
+            lag += (anchor - lowest[k]) % (2 * math.pi) + lowest[k] - anchor
         if len(places) > _MOST_PLACES and wide.any():
             lag[wide.argmax() + 1 :] = np.nan
         found.append(lag[np.searchsorted(places, z)])
