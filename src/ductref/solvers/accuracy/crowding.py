@@ -75,6 +75,8 @@ class Crowding:
         """How far the slowest rate falls as neighbours pass it in the limit, and the bar on that."""
         if not gaps.uncertainty.any():
             return 0.0, 0.0  # one mesh's own values
+        if np.isinf(gaps.uncertainty).any():
+            return 0.0, np.inf  # a coarser mesh had no modes, as it saw the flow reverse
         moved, now = np.abs(gaps.value - self.gaps[-1]), self.gaps[-1]
         # Two modes that meet repel each other, by more than their gap's own bar shows.
         repulsion = np.sqrt(gaps.uncertainty * moved) * moved / (moved + np.abs(gaps.value) + 1e-300)

@@ -196,3 +196,12 @@ def test_a_lag_beside_a_wall_is_the_limit_from_inside(engine):
     wave = 5.0 * 1j**1.5  # the number is on the diameter
     expected = -np.angle((1 - special.jv(0, wave * radii) / special.jv(0, wave)) / 1j)
     assert (np.abs(value - expected) <= bar).all() and (engine == "fv" or bar.max() < 1e-2)
+
+
+def test_a_reversal_that_only_the_first_orders_see_does_not_cost_nu_T(engine):
+    case = {"shape": "annular-sector", "radius_ratio": 0.0, "angle": 162.6, "hartmann": 15.15}
+    case |= {"wall_conductance": {"outer": 0.001421}, "quantities": ["nu_T"]}
+    found, other = (
+        duct(each, **case).quantities["nu_T"] for each in (engine, "fe" if engine == "fv" else "fv")
+    )
+    assert abs(found.value - other.value) <= found.uncertainty + other.uncertainty < 1e-3
