@@ -202,3 +202,14 @@ def test_a_faintly_heated_wall_starts_in_its_own_phase_though_another_soon_outwe
     # Ten times the heat shows the start plainly, and hardly moves the lag at the station.
     assert lag(1e-3, engine) == pytest.approx(lag(1e-2, "exact"), abs=0.1)
     assert abs(lag(1e-3, engine) - (sign < 0) * np.pi) < np.pi
+
+
+@pytest.mark.parametrize("engine", ["fv", "fe"])
+def test_a_strongly_heated_wall_does_not_set_the_first_phase_of_the_one_opposite(engine):
+    case = {"problem": "duct", "shape": "parallel-plates", "darcy": 1.0, "frequency": 14.42}
+    case |= {"stations": [0.004223, 0.01352], "heated_length": 0.00690872, "inlet_temperature": 0}
+    top = {"biot": 3355, "temperature": [[0.01675, 1.317], [0.02072, -2.0], [0.04904, -1.371]]}
+    case |= {"walls": {"all": {"mean_flux": -0.04099}, "top": top}, "upstream": "danckwerts"}
+    found, series = (ductref.solve(case | {"tolerance": 1e-3}, e) for e in (engine, "exact"))
+    assert_holds(found.quantities["wall_lag_all"], series.quantities["wall_lag_all"].value)
+    assert 0 < found.quantities["wall_lag_all"].value[0] - np.pi < 0.1

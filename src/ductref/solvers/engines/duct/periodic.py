@@ -42,14 +42,13 @@ def read_periodic(
         for name in parts
     }
     heatings = [float(part.given(np.zeros(1))[0]) for part in parts.values()]
-    lowest = [least_lag(case, True), *(least_lag(case, False, own) for own in heatings)]
 
     def means_of(trajectory: Trajectory, places: Array) -> Array:
         return np.array([*map(read(trajectory, places).get, names.values())])
 
     inlet = _first(case) * np.geomspace(1e-6, 1, 7)
     noise = np.abs(means_of(settled.last, inlet) - means_of(settled.earlier, inlet)).max(axis=1)
-    lags = _lags(case, partial(means_of, settled.last), z, lost, noise, lowest)
+    lags = _lags(case, partial(means_of, settled.last), z, lost, noise, [0.0, *heatings])
     for (label, name), lag in zip(names.items(), lags, strict=True):
         size = np.abs(means[name])
         into.value(label.format("amplitude"), size * means["fade"], unseen[name] * means["fade"])
@@ -68,12 +67,12 @@ def _lags(
     z: Array,
     lost: float,
     noise: Array,
-    lowest: Sequence[float],
+    heatings: Sequence[float],
 ) -> Array:
     """(means, stations), with the bulk first. Each phase is followed in steps of less than a radian.
 
     `noise` is each mean's error at the inlet, where a mean that starts from 0 has no phase but that error's.
-    Each lag starts within 2π above its `lowest`.
+    `heatings` are what their conditions set there.
     """
     first = _first(case)
     count = int(min(max(z.max(), first) * case.frequency * 2, _MOST_PLACES / 4)) + 2
@@ -95,7 +94,7 @@ def _lags(
         places = np.sort([*places, *(places[:-1] + np.diff(places) / 2)[wide]])
     start, found = int(np.searchsorted(places, first)), []
     for k, (row, own) in enumerate(zip(values, known, strict=True)):
-        lag = np.full(len(places), np.nan)
+        lag, lowest = np.full(len(places), np.nan), least_lag(case, k == 0, heatings[k])
         if own.any():
             kept = np.flatnonzero(own)
             lag[kept] = np.unwrap(-np.angle(row[kept]))
@@ -103,7 +102,11 @@ def _lags(
             least = max(1e-3 * abs(row[start]), 10 * noise[k])
             clear = np.flatnonzero(own & (places > 0) & (np.abs(row) > least))
             anchor = lag[clear[0] if len(clear) else kept[-1]]
-            lag += (anchor - lowest[k]) % (2 * math.pi) + lowest[k] - anchor
+            if case.peclet == math.inf and not (case.inlet_temperature or case.solid):
+                # A wall then starts in phase with its own heating, and errors weigh least late.
+                in_phase = np.flatnonzero((heatings[k] * row.real * own)[: start + 1] > 0)
+                anchor = lag[in_phase[-1]] if len(in_phase) else anchor
+            lag += (anchor - lowest) % (2 * math.pi) + lowest - anchor
         if len(places) > _MOST_PLACES and wide.any():
             lag[wide.argmax() + 1 :] = np.nan
         found.append(lag[np.searchsorted(places, z)])
