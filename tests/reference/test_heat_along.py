@@ -213,3 +213,11 @@ def test_a_strongly_heated_wall_does_not_set_the_first_phase_of_the_one_opposite
     found, series = (ductref.solve(case | {"tolerance": 1e-3}, e) for e in (engine, "exact"))
     assert_holds(found.quantities["wall_lag_all"], series.quantities["wall_lag_all"].value)
     assert 0 < found.quantities["wall_lag_all"].value[0] - np.pi < 0.1
+
+
+@pytest.mark.parametrize("engine", ["exact", "fv", "fe"])
+def test_a_lag_that_starts_just_within_a_thousandth_of_minus_pi_counts_as_pi(engine):
+    case = {"problem": "duct", "shape": "circle", "peclet": 1e4, "frequency": 65.67, "tolerance": 1e-3}
+    case |= {"stations": [0.01068], "heated_length": 0.01068, "inlet_temperature": 0}
+    case |= {"walls": {"all": {"biot": 19.85, "temperature": -2}}, "quantities": ["bulk_lag"]}
+    assert 0 < ductref.solve(case, engine).quantities["bulk_lag"].value[0] - np.pi < 1

@@ -1,6 +1,6 @@
 """One mesh's solution, and the limit of a value over such levels."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ductref.results.budget import Budget
 from ductref.results.fields import Array, Fields
-from ductref.solvers.accuracy.profile_limits import Samples
+from ductref.solvers.accuracy.profile_limits import ROUGH, Samples
 from ductref.solvers.accuracy.uncertainty import Estimate, estimate, shared_out
 
 # These errors shrink along with the mesh's, so the steps between levels show them. They share that bar.
@@ -48,6 +48,7 @@ class Level:
     fields: Callable[[], Fields] | None = None  # their `errors`, if any, are as `unseen`
     holds_solver: bool = True  # `fields` keeps matrices alive, so it is called before the result is given
     roughness: Roughness | None = None
+    rough_points: Collection[str] = ()  # values at a point, whose errors fall unevenly as `Samples.rough`
 
 
 def limit_of(levels: Sequence[Level], name: str, sizes: Array, order: float | None) -> Estimate:
@@ -61,13 +62,25 @@ def limit_of(levels: Sequence[Level], name: str, sizes: Array, order: float | No
         rest = np.maximum(np.nan_to_num(np.abs(values[-1] - values[-2])) - along.total, along.total / 10)
         shares = shared_out(found.budget["mesh"], along + Budget(mesh=rest))
         found = replace(found, budget=Budget(found.budget | shares))
+    if name in levels[-1].rough_points and len(levels) > 1:
+        found = found.plus(mesh=ROUGH * np.nan_to_num(np.abs(values[-1] - values[-2])))
     if order or len(levels) < 3 or not (rough := levels[-1].roughness):
         return found
     earlier, step = np.nan_to_num(np.abs(np.diff(values[-3:], axis=0)))
-    tail = rough.steps_to_come(1 / sizes[-1]) * step
+    tail = rough.steps_to_come(1 / sizes[-1]) * _last_step(values)
     if name in rough.pointwise:
         tail = np.maximum(step, earlier / 2) / (sizes[-1] * rough.pointwise[name])
     if rough.measure:
-        change = abs(np.divide(levels[-1].values[rough.measure], levels[-2].values[rough.measure]) - 1)
+        measures = np.array([level.values[rough.measure] for level in levels])
+        change = _last_step(measures) / abs(measures[-2])
         tail = np.maximum(tail, change * np.nan_to_num(np.abs(values[-1])))
     return found.plus(mesh=tail)
+
+
+def _last_step(values: Array) -> Array:
+    """By symmetry, every other order can gain nothing. So: at least half what the two before foretell."""
+    steps = np.nan_to_num(np.abs(np.diff(values[-4:], axis=0)))
+    if len(steps) < 3:
+        return steps[-1]
+    earliest, earlier, last = steps
+    return np.maximum(last, earlier / 2 * earlier / np.maximum(np.maximum(earliest, earlier), 1e-300))

@@ -11,7 +11,7 @@ from ductref.solvers.accuracy.uncertainty import Estimate, estimate
 _ROUND_OFF = 1e-10  # of the largest value, which one near zero has too
 _STALL = 1.0  # of the last order's step: a slope at a point converges by fits and starts
 _UNEVEN = 0.01  # of the last step: a point lies differently among the nodes of each mesh
-_ROUGH = 0.2
+ROUGH = 0.2
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def profile_limit(
     """Point values are rougher than integrals: each takes the larger of its own and its neighbours' bars."""
     values = np.array([level.value for level in levels])
     grade = 2 if order is None else levels[-1].rough + np.asarray(levels[-1].cornered, dtype=int)
-    step = np.abs(values[-1] - values[-2]) * np.array([_UNEVEN, _ROUGH, _STALL])[grade]
+    step = np.abs(values[-1] - values[-2]) * np.array([_UNEVEN, ROUGH, _STALL])[grade]
     largest = np.fmax.reduce(np.abs(values[-1]), initial=levels[-1].least)
     found = estimate(sizes, values, order, step + floors * _ROUND_OFF * largest + levels[-1].unseen)
     shared = np.isfinite(found.uncertainty) & _held(levels[-1])

@@ -205,3 +205,12 @@ def test_a_reversal_that_only_the_first_orders_see_does_not_cost_nu_T(engine):
         duct(each, **case).quantities["nu_T"] for each in (engine, "fe" if engine == "fv" else "fv")
     )
     assert abs(found.value - other.value) <= found.uncertainty + other.uncertainty < 1e-3
+
+
+@pytest.mark.slow
+def test_the_bar_holds_where_every_other_order_gains_nothing(engine):
+    case = {"shape": "rectangle", "aspect_ratio": 0.05, "viscosity_law": "(1 + (1.341*shear)^2)^0.25"}
+    solid = [[-1.5821, -0.728], [1.05053, -0.728], [1.05053, 0.5821], [-1.5821, 0.5821]]
+    found = duct(engine, solid=solid, solid_conductivity=0.02231, **case).quantities["fRe"]
+    bare = duct("fv", tolerance=1e-5, quantities=["fRe"], **case).quantities["fRe"]
+    assert_holds(found, bare.value, bare.uncertainty)

@@ -1,5 +1,6 @@
 """Engine `fv` for ducts: on orthogonal blocks where they exist, else around the nodes of triangles."""
 
+from dataclasses import replace
 from functools import partial
 
 from ductref.errors import InputError
@@ -46,7 +47,8 @@ def _refined(case: Duct) -> Solution:
         )
 
     def level(multiplier: int) -> Level:
-        return in_place(solver.level(DualSection(*family.mesh(multiplier), base.mirrors)), mesh)
+        found = solver.level(DualSection(*family.mesh(multiplier), base.mirrors))
+        return in_place(replace(found, rough_points=["peaks"]), mesh)
 
     multipliers = useful_multipliers(len(family.base.triangles) // 2)
     return refine(level, case.goal, derive=solver.quantities, multipliers=multipliers)

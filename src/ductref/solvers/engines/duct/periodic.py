@@ -20,6 +20,7 @@ from ductref.solvers.engines.duct.wall_means import Means
 
 _NO_AMPLITUDE = "it has no amplitude there, or too little to follow from the inlet"
 _LAG_FLOOR = 0.1  # times the tolerance
+_NEAR = 0.01  # radians
 _MOST_PLACES = 20_000
 
 
@@ -102,6 +103,9 @@ def _lags(
             least = max(1e-3 * abs(row[start]), 10 * noise[k])
             clear = np.flatnonzero(own & (places > 0) & (np.abs(row) > least))
             anchor = lag[clear[0] if len(clear) else kept[-1]]
+            # Earlier places that agree with it closely tell on which side of `lowest` it starts.
+            near = lag[(places > 0) & (np.abs(row) > 1e3 * noise[k]) & (np.abs(lag - anchor) < _NEAR)]
+            anchor = near[0] if len(near) else anchor
             if case.peclet == math.inf and not (case.inlet_temperature or case.solid):
                 # A wall then starts in phase with its own heating, and errors weigh least late.
                 in_phase = np.flatnonzero((heatings[k] * row.real * own)[: start + 1] > 0)
