@@ -221,3 +221,25 @@ def test_a_lag_that_starts_just_within_a_thousandth_of_minus_pi_counts_as_pi(eng
     case |= {"stations": [0.01068], "heated_length": 0.01068, "inlet_temperature": 0}
     case |= {"walls": {"all": {"biot": 19.85, "temperature": -2}}, "quantities": ["bulk_lag"]}
     assert 0 < ductref.solve(case, engine).quantities["bulk_lag"].value[0] - np.pi < 1
+
+
+@pytest.mark.parametrize("name", ["temperature_amplitude", "temperature_lag"])
+def test_the_bar_of_a_periodic_field_holds_where_it_passes_near_zero(name):
+    case = {"problem": "duct", "shape": "annulus", "radius_ratio": 0.5307, "frequency": 0.1305}
+    case |= {"stations": [0.0009307, 0.9529], "heated_length": 0.09529, "tolerance": 1e-3}
+    case |= {"walls": {"all": {"temperature": 0.9819}}, "inlet_temperature": "-0.939 + r^2/1.626"}
+    rng = np.random.default_rng(0)
+    places = rng.uniform(0.56, 0.59, 2000) * np.exp(2j * np.pi * rng.random(2000))
+    points = np.column_stack([places.real, places.imag])
+    (value, bar), (expected, known) = (ductref.solve(case, e).sample(name, points) for e in ("fe", "exact"))
+    assert (np.abs(value - expected) <= bar + known).all()
+
+
+@pytest.mark.parametrize("engine", ["fv", "fe"])
+def test_a_field_has_no_lag_where_its_mean_has_none(engine):
+    case = {"problem": "duct", "shape": "annulus", "radius_ratio": 0.8883, "peclet": 79.18, "frequency": 0.1}
+    case |= {"stations": [-0.1101, 0.1101], "upstream": "insulated", "inlet_temperature": 0}
+    result = ductref.solve(case | {"walls": {"outer": {"flux": -2}}, "tolerance": 1e-3}, engine)
+    upstream, heated = result.sample("temperature_lag", [[0.999, 0]])[0][:, 0]
+    assert result.quantities["bulk_lag"].value[0] is None and np.isnan(upstream)
+    assert heated == pytest.approx(np.pi, abs=0.01)

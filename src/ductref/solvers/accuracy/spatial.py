@@ -12,7 +12,7 @@ from ductref.results.fields import Array, Fields
 from ductref.results.result import Profile, Quantity
 from ductref.solvers.accuracy.field_limits import Limit, field_shortfall, widened
 from ductref.solvers.accuracy.levels import Level, limit_of
-from ductref.solvers.accuracy.profile_limits import Samples, profile_limit, profile_shortfall
+from ductref.solvers.accuracy.profile_limits import ROUGH, Samples, profile_limit, profile_shortfall
 from ductref.solvers.accuracy.uncertainty import Estimate
 
 
@@ -80,4 +80,6 @@ def _inherited(levels: Sequence[Level], sizes: Array, order: float | None) -> fl
     if not (rough and rough.measure):
         return 0.0
     found = limit_of(levels, rough.measure, sizes, order)
-    return float(np.fmin(found.uncertainty / np.abs(found.value), 1.0))
+    # Extrapolation serves an integral better than a point beside a layer that no cell resolves.
+    step = np.subtract(levels[-1].values[rough.measure], levels[-2].values[rough.measure]) if order else 0.0
+    return float(np.fmin((found.uncertainty + ROUGH * np.abs(step)) / np.abs(found.value), 1.0))

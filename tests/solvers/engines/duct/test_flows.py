@@ -214,3 +214,12 @@ def test_the_bar_holds_where_every_other_order_gains_nothing(engine):
     found = duct(engine, solid=solid, solid_conductivity=0.02231, **case).quantities["fRe"]
     bare = duct("fv", tolerance=1e-5, quantities=["fRe"], **case).quantities["fRe"]
     assert_holds(found, bare.value, bare.uncertainty)
+
+
+def test_the_velocitys_bar_holds_beside_a_plug_that_is_thinner_than_a_cell(engine):
+    case = {"shape": "annular-sector", "radius_ratio": 0.9, "angle": 139.5, "quantities": ["fRe"]}
+    case |= {"viscosity_law": "1 + 0.5*(1 - exp(-60.2*shear))/shear"}
+    points = np.outer(np.linspace(0.93, 0.97, 200), [np.cos(0.1), np.sin(0.1)])
+    value, bar = duct(engine, **case).sample("velocity", points)
+    expected, known = duct("fv", tolerance=3e-6, **case).sample("velocity", points)
+    assert (np.abs(value - expected) <= bar + known).all() and bar.max() < 1e-2

@@ -15,7 +15,7 @@ from ductref.reference.duct_series.gaps.section import Section
 from ductref.reference.duct_series.gaps.walled import Walled
 from ductref.reference.patches import Patch, crowded
 from ductref.reference.series_fields import Expansion, Function, Rough, Series, Sums
-from ductref.results.fields import Array
+from ductref.results.fields import UNKNOWN, Array
 
 
 def expansion(case: Duct) -> Expansion:
@@ -97,9 +97,12 @@ def _of_walls(section: Section, degree: int, terms: int | None) -> dict[str, Fun
     readings, function = walled.temperature(terms), partial(_function, section, walled.flow)
     unknowns = readings.unknowns.T + np.outer(readings.level, walled.flow.equations.one)
     if walled.entry and case.frequency:
-        lags = np.nan_to_num(periodic_values(walled.entry)["bulk_lag"].value)
-        amplitude, lag = _polar(function, unknowns, lags)
-        return {"temperature_amplitude": Rough(amplitude, readings.noise), "temperature_lag": lag}
+        lags = periodic_values(walled.entry)["bulk_lag"].value
+        amplitude, lag = _polar(function, unknowns, np.nan_to_num(lags))
+        return {
+            "temperature_amplitude": Rough(amplitude, readings.noise),
+            "temperature_lag": Rough(lag, UNKNOWN * np.isnan(lags)),
+        }
     rows = slice(None) if case.stations else 0
     found = _of_flow(section, walled.flow) if case.buoyancy else {}
     return found | {"temperature": Rough(function(unknowns[rows]), readings.noise[rows])}

@@ -54,7 +54,7 @@ def read_periodic(
         size = np.abs(means[name])
         into.value(label.format("amplitude"), size * means["fade"], unseen[name] * means["fade"])
         into.value(label.format("lag"), lag, unseen[name] * (1 / np.maximum(size, lost)))
-    into.periodic_field("temperature", changing(settled, z, duct.formula_error)(), np.nan_to_num(lags[0]))
+    into.periodic_field("temperature", changing(settled, z, duct.formula_error)(), lags[0])
 
 
 def _first(case: Duct) -> float:
