@@ -243,3 +243,18 @@ def test_a_field_has_no_lag_where_its_mean_has_none(engine):
     upstream, heated = result.sample("temperature_lag", [[0.999, 0]])[0][:, 0]
     assert result.quantities["bulk_lag"].value[0] is None and np.isnan(upstream)
     assert heated == pytest.approx(np.pi, abs=0.01)
+
+
+@pytest.mark.parametrize("engine", ["exact", "fv", "fe"])
+def test_the_turn_before_a_mean_is_clear_of_its_errors_does_not_take_pi_to_minus_pi(engine):
+    case = {
+        "problem": "duct",
+        "shape": "parallel-plates",
+        "flow_index": 0.2,
+        "peclet": 1e4,
+        "frequency": 57.5,
+    }
+    case |= {"stations": [0.005651, 0.01201], "outlet": 0.03574176, "inlet_temperature": 0, "tolerance": 1e-3}
+    top = {"flux": [[0.001, -2.0], [0.2981, 0.06845]]}
+    case |= {"walls": {"bottom": {"biot": 0.04162, "temperature": -0.9794}, "all": top}}
+    assert 0 < ductref.solve(case, engine).quantities["bulk_lag"].value[0] - np.pi < 1

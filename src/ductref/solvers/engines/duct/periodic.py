@@ -99,13 +99,7 @@ def _lags(
         if own.any():
             kept = np.flatnonzero(own)
             lag[kept] = np.unwrap(-np.angle(row[kept]))
-            # Z = 0⁺ is the first place where the mean is well clear of its errors.
-            least = max(1e-3 * abs(row[start]), 10 * noise[k])
-            clear = np.flatnonzero(own & (places > 0) & (np.abs(row) > least))
-            anchor = lag[clear[0] if len(clear) else kept[-1]]
-            # Earlier places that agree with it closely tell on which side of `lowest` it starts.
-            near = lag[(places > 0) & (np.abs(row) > 1e3 * noise[k]) & (np.abs(lag - anchor) < _NEAR)]
-            anchor = near[0] if len(near) else anchor
+            anchor = _lag_at_inlet(places[kept], row[kept], lag[kept], abs(row[start]), noise[k])
             if case.peclet == math.inf and not (case.inlet_temperature or case.solid):
                 # A wall then starts in phase with its own heating, and errors weigh least late.
                 in_phase = np.flatnonzero((heatings[k] * row.real * own)[: start + 1] > 0)
@@ -115,6 +109,17 @@ def _lags(
             lag[wide.argmax() + 1 :] = np.nan
         found.append(lag[np.searchsorted(places, z)])
     return np.array(found)
+
+
+def _lag_at_inlet(places: Array, values: Array, lags: Array, size: float, noise: float) -> float:
+    """At Z = 0⁺, from the first place where a mean of about this `size` is well clear of its errors."""
+    clear = np.flatnonzero((places > 0) & (np.abs(values) > max(1e-3 * size, 10 * noise)))
+    first = clear[0] if len(clear) else len(places) - 1
+    near = (places > 0) & (np.abs(values) > 1e3 * noise) & (np.abs(lags - lags[first]) < _NEAR)
+    first = min([first, *np.flatnonzero(near)])
+    # What it has turned by then can decide between π and −π.
+    turned = np.interp(2 * places[first], places, lags) - lags[first]
+    return float(lags[first] - turned * (0 < turned < _NEAR))
 
 
 def periodic_quantities(case: Duct, found: Mapping[str, Estimate], floor: float) -> dict[str, Estimate]:

@@ -60,7 +60,7 @@ class Readings:
         self._zero_on[name] = list(zero_on)
 
     def periodic_field(self, name: str, made: Made, lags: Any) -> None:
-        """As NAME_amplitude, and NAME_lag within π of the `lags` of its rows. It has none where that is NaN."""
+        """As NAME_amplitude, and NAME_lag within π of the `lags` of its rows: none where that is NaN."""
         turn = np.exp(1j * np.nan_to_num(lags))[..., None]
         field, stack, constant = made[0] * turn, None if made[1] is None else made[1] * turn, made[2]
         self.field(f"{name}_amplitude", lambda: (field.real, None if stack is None else stack.real, constant))
