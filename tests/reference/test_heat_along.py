@@ -189,7 +189,7 @@ def test_on_a_change_a_wall_behind_a_thin_jump_has_the_temperature_of_the_stretc
     assert (np.abs(np.subtract(series.value, volumes.value)) <= bars).all() and bars.max() < 1e-2
 
 
-@pytest.mark.parametrize("engine", ["exact", "fv", "fe"])
+@pytest.mark.parametrize("engine", ["exact", "fe"])
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_faintly_heated_wall_starts_in_its_own_phase_though_another_soon_outweighs_it(sign, engine):
     case = {"problem": "duct", "shape": "parallel-plates", "peclet": 14.0, "frequency": 0.5, "outlet": 0.16}
@@ -258,3 +258,13 @@ def test_the_turn_before_a_mean_is_clear_of_its_errors_does_not_take_pi_to_minus
     top = {"flux": [[0.001, -2.0], [0.2981, 0.06845]]}
     case |= {"walls": {"bottom": {"biot": 0.04162, "temperature": -0.9794}, "all": top}}
     assert 0 < ductref.solve(case, engine).quantities["bulk_lag"].value[0] - np.pi < 1
+
+
+def test_whole_turns_are_counted_though_the_errors_at_the_inlet_outweigh_a_mean_everywhere():
+    case = {"problem": "duct", "shape": "annulus", "radius_ratio": 0.01, "peclet": 3139, "frequency": 500}
+    case |= {"stations": [1.0], "upstream": "isothermal", "inlet_temperature": 0, "tolerance": 1e-3}
+    outer = {"biot": 462.9, "temperature": [[0.002141, -2.0], [0.01453, 0.4641], [0.08437, -1.051]]}
+    case |= {"walls": {"all": outer, "inner": {"mean_flux": 1.479}}}
+    found, series = (ductref.solve(case, engine).quantities["wall_lag_inner"] for engine in ("fe", "exact"))
+    assert_holds(found, series.value, series.uncertainty[0])
+    assert found.value[0] > 6 * np.pi

@@ -99,7 +99,10 @@ def _lags(
         if own.any():
             kept = np.flatnonzero(own)
             lag[kept] = np.unwrap(-np.angle(row[kept]))
-            anchor = _lag_at_inlet(places[kept], row[kept], lag[kept], abs(row[start]), noise[k])
+            clear = np.abs(row) > max(1e-3 * abs(row[start]), 10 * noise[k])
+            # Errors fade along the duct, and what is heated from the inlet on cannot wait for a later place.
+            clear[start:] |= bool(heatings[k]) or not clear[places > 0].any()
+            anchor = _lag_at_inlet(places[kept], row[kept], lag[kept], clear[kept], noise[k])
             if case.peclet == math.inf and not (case.inlet_temperature or case.solid):
                 # A wall then starts in phase with its own heating, and errors weigh least late.
                 in_phase = np.flatnonzero((heatings[k] * row.real * own)[: start + 1] > 0)
@@ -111,10 +114,9 @@ def _lags(
     return np.array(found)
 
 
-def _lag_at_inlet(places: Array, values: Array, lags: Array, size: float, noise: float) -> float:
-    """At Z = 0⁺, from the first place where a mean of about this `size` is well clear of its errors."""
-    clear = np.flatnonzero((places > 0) & (np.abs(values) > max(1e-3 * size, 10 * noise)))
-    first = clear[0] if len(clear) else len(places) - 1
+def _lag_at_inlet(places: Array, values: Array, lags: Array, clear: np.ndarray, noise: float) -> float:
+    """At Z = 0⁺, from the first place where a mean is well `clear` of its errors."""
+    first = min([len(places) - 1, *np.flatnonzero(clear & (places > 0))])
     near = (places > 0) & (np.abs(values) > 1e3 * noise) & (np.abs(lags - lags[first]) < _NEAR)
     first = min([first, *np.flatnonzero(near)])
     # What it has turned by then can decide between π and −π.
