@@ -30,7 +30,7 @@ _LEAST_SHARE = 0.05  # of its frame that a section must fill, to be drawn whole
 _REVERSED = 0.02  # of the largest velocity: a flow backward that shows
 _GAPS = 4  # across a detail
 _AREA, _WIDTH = 9.0, 13.0  # of a section and of the figure, in inches
-_NO_FLOW, _NO_LAG = "none: the flow\nhas reversed", "none: too little\namplitude"
+_WHY_NONE = {"temperature_lag": "none: too little\namplitude", "mode_shape": "not resolved"}
 _BELOW_WALL = r"$(T - T_w)/(T_b - T_w)$"
 # Each field's title and colours. The heated wall is the hot place, and so is bright.
 _STYLES = {
@@ -197,7 +197,7 @@ def _paint(axes: Axes, fields: Fields, plan: Plan, panel: _Panel, image: Image, 
     nodal = np.atleast_2d(if_known(nodal, fields.errors.get(panel.name, 0 * nodal)))[panel.row]
     if np.isnan(nodal).all():
         axes.add_patch(PathPatch(region(plan, solid=True), facecolor="0.94", lw=0))
-        words = _NO_LAG if panel.name.endswith("_lag") else _NO_FLOW
+        words = _WHY_NONE.get(panel.name, "none: the flow\nhas reversed")
         axes.text(0.5, 0.5, words, ha="center", va="center", color="0.3", transform=axes.transAxes)
     else:
         levels = contours.bands(np.append(nodal if plan.window is None else [], image.values), panel.colours)

@@ -107,3 +107,23 @@ def test_rates_that_only_the_coarse_meshes_join_are_not_one_term():
     assert theirs.value[4:] == pytest.approx([4.87e-4, 0.069088], rel=1e-3) and None not in ours.value[:4]
     for (value, bar), true in zip(ours.entries(), theirs.value, strict=True):
         assert value is None or abs(value - true) <= bar + 1e-7
+
+
+@pytest.mark.slow
+def test_a_mode_that_is_not_resolved_has_no_shape():
+    below = [
+        [0.0, -0.5],
+        [1.0, -0.5],
+        [1.0, -0.020815],
+        [1.05, -0.020815],
+        [1.05, -0.3071],
+        [1.6642, -0.3071],
+    ]
+    rooms = [*below, *([x, -y] for x, y in below[::-1])]
+    case = {"problem": "duct", "shape": "polygon", "vertices": rooms, "modes": 6, "tolerance": 1e-3}
+    volumes, elements = (ductref.solve(case, engine) for engine in ("fv", "fe"))
+    points = np.random.default_rng(0).uniform([0, -0.5], [1, 0.5], (500, 2))
+    (value, bar), (expected, known) = (result.sample("mode_shape", points) for result in (volumes, elements))
+    is_null = np.array([rate is None for rate in volumes.quantities["decay_rates"].value])
+    assert is_null.any() and not is_null[0] and np.isnan(value[is_null]).all()
+    assert (np.abs(value - expected) <= bar + known)[~is_null].all()

@@ -9,7 +9,7 @@ import numpy as np
 
 from ductref.problems.duct import Duct
 from ductref.results.budget import Budget
-from ductref.results.fields import Array
+from ductref.results.fields import UNKNOWN, Array
 from ductref.results.rows import LEAST_WEIGHT, WEIGHT_AIM, WEIGHT_FLOOR
 from ductref.solvers.accuracy.uncertainty import Estimate
 from ductref.solvers.analyses.evolve import Evolution
@@ -42,6 +42,7 @@ class DecaySeries:
     case: Duct
     count: int
     groups: Sequence[slice] = ()  # the terms that are one in the limit
+    unresolved: np.ndarray | bool = False  # such a term can be another mode on each mesh, so it has no shape
 
     @property
     def _same_rate(self) -> float:
@@ -71,7 +72,8 @@ class DecaySeries:
         def mode_shapes() -> tuple[Array, None, Array]:
             groups = self.groups or [slice(k, k + 1) for k in range(self.count)]
             rows = [shapes[group].sum(axis=0) / np.nansum([*weights[group], 1e-300]) for group in groups]
-            return np.array(rows), None, np.array([left[group].sum() for group in groups])
+            errors = np.array([left[group].sum() for group in groups])
+            return np.array(rows), None, errors + UNKNOWN * self.unresolved
 
         into.field("mode_shape", mode_shapes, zero_on=conduction)
 
@@ -174,7 +176,10 @@ class DecaySeries:
                 terms[1::2, k : len(groups)] = np.inf
         if np.isfinite(rates.value[-1]):  # the spare terms ran out, so the next could be anything
             terms[::2, len(groups) :], terms[1::2, len(groups) :] = 0.0, np.inf
+        own_bars = terms[1, : self.count]
         terms = _allowing_for(terms, [least[group].sum() < LEAST_WEIGHT for group in groups])[:, : self.count]
+        if rates.uncertainty.any():
+            self.unresolved = np.isinf(terms[1]) | (terms[1] > own_bars)
         reason = None if np.isinf(terms[1]).any() else _MISSING
         firsts = [*(group.start for group in groups), *[0] * self.count][: self.count]
         derived = {
