@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from collections import Counter
 
 import dask
 import psutil
@@ -139,7 +140,10 @@ def test_an_array_outlives_a_cancelled_and_a_requeued_task(cli, case_file, store
         assert cli(*submit).json["parts"] == [1]
         until(lambda: not queued())
     assert cli("status", store).out == "12 cases: 12 solved, 0 reused, 0 failed\n"
-    assert len(attempts(tmp_path)) == 12 + 2 and (store / "summary.zarr").exists()
+    assert (store / "summary.zarr").exists()
+    # Slurm can stop a solver just before its driver, which then starts that case once more.
+    counts = sorted(Counter(x for x, _, _ in attempts(tmp_path)).values())
+    assert counts[:10] == [1] * 10 and len(counts) == 12 and set(counts[10:]) <= {2, 3}
 
 
 def test_the_tasks_of_srun_make_one_cluster_and_may_lose_one(case_file, store, tmp_path, queued):
