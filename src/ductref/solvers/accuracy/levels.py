@@ -66,10 +66,11 @@ def limit_of(levels: Sequence[Level], name: str, sizes: Array, order: float | No
         found = found.plus(mesh=ROUGH * np.nan_to_num(np.abs(values[-1] - values[-2])))
     if order or len(levels) < 3 or not (rough := levels[-1].roughness):
         return found
-    earlier, step = np.nan_to_num(np.abs(np.diff(values[-3:], axis=0)))
-    tail = rough.steps_to_come(1 / sizes[-1]) * _last_step(values)
     if name in rough.pointwise:
+        earlier, step = np.nan_to_num(np.abs(np.diff(values[-3:], axis=0)))
         tail = np.maximum(step, earlier / 2) / (sizes[-1] * rough.pointwise[name])
+    else:
+        tail = rough.steps_to_come(1 / sizes[-1]) * _last_step(values)
     if rough.measure:
         measures = np.array([level.values[rough.measure] for level in levels])
         change = _last_step(measures) / abs(measures[-2])

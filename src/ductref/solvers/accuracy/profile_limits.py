@@ -11,7 +11,7 @@ from ductref.solvers.accuracy.uncertainty import Estimate, estimate
 _ROUND_OFF = 1e-10  # of the largest value, which one near zero has too
 _STALL = 1.0  # of the last order's step: a slope at a point converges by fits and starts
 _UNEVEN = 0.01  # of the last step: a point lies differently among the nodes of each mesh
-ROUGH = 0.2
+ROUGH = 0.2  # of the last step: where the error may jump from point to point
 
 
 @dataclass(frozen=True)
